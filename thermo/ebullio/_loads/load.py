@@ -10,9 +10,20 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from ebullio._base.errors import InputError, quoted
 from ebullio._base.schema import Model
+from ebullio._base.units import Array
 from ebullio._lab.logs.schema import Columns, DischargeSign, LogFiles
 from ebullio._loads.profiles import PROFILES, ProfileName
-from ebullio._loads.segment import LONGEST_S, MOST_ROWS, MOST_SEGMENTS, Control, Nominal, Programme, Segment, trace
+from ebullio._loads.segment import (
+    LONGEST_S,
+    MOST_ROWS,
+    MOST_SEGMENTS,
+    Control,
+    Nominal,
+    Programme,
+    Segment,
+    rising,
+    trace,
+)
 from ebullio._loads.steps import Ending, parse_ending, parse_step
 from ebullio._loads.vehicle import Vehicle
 
@@ -151,6 +162,11 @@ class Load(Model):
         from ebullio._lab.logs.log import read_log
 
         return read_log(files, self.columns, self.discharge_sign)
+
+    def logged_voltage(self) -> tuple[Array, Array] | None:
+        """The log's voltage as the solver follows it: rising times, and values that are linear between them."""
+        log = self.read()
+        return (rising(log.voltage.time_s), log.voltage.values) if log and log.voltage else None
 
     def programme(self, nominal: Nominal) -> Programme:
         start_s, route, notes = 0.0, None, []

@@ -14,7 +14,7 @@ from ebullio._conduction.window import Conduction
 from ebullio._cooling.faces import start_cooler
 from ebullio._cooling.strategy import Findings
 from ebullio._cooling.wall import Wall
-from ebullio._loads.segment import Nominal, Programme, rising
+from ebullio._loads.segment import Nominal, Programme
 from ebullio._pack.bms import Bms
 from ebullio._pack.network import Network
 from ebullio._pack.pack import Pack
@@ -106,7 +106,7 @@ class Rig:
                     'cell.electrical: model = "measured" takes its heat from the voltage in load.log, so it needs a '
                     'log with a voltage, run once and unscaled. Otherwise use model = "lumped" or "circuit".'
                 )
-            self.logged_v = rising(log.voltage.time_s), log.voltage.values
+            self.logged_v = load.logged_voltage()
 
     def _calibrated(self, log: "Log") -> dict[str, "Channel"]:
         """Each sensor's readings, put right by its calibration line."""
