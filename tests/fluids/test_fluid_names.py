@@ -126,7 +126,8 @@ def test_a_fluid_from_outside_the_catalogue_states_its_range():
 
 
 def test_the_manual_lists_the_catalogue():
-    lines = (Path(__file__).parents[2] / "docs" / "fluids.md").read_text(encoding="utf-8").splitlines()
+    manual = (Path(__file__).parents[2] / "docs" / "fluids.md").read_text(encoding="utf-8")
+    lines = manual.partition("## Freezing")[0].splitlines()
     rows = {cells[1].strip(): cells[2:] for cells in (line.split("|") for line in lines if line.startswith("|"))}
     for entry in catalogue.ENTRIES:
         assert entry.name in rows

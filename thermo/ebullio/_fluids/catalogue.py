@@ -33,6 +33,8 @@ class Entry(NamedTuple):
     availability: str | None = None
     dielectric: bool | None = True
     liquid_up_to_c: float = HIGHEST_C
+    freezing_c: float | None = None
+    """Given only where CoolProp does not have it."""
     assumptions: tuple[str, ...] = ()
 
     @property
@@ -52,7 +54,8 @@ _OIL = "is taken to be a dielectric that does not boil; check its data sheet."
 
 # fmt: off
 ENTRIES = (
-    Entry("Novec 7000", "Novec7000", ("HFE-7000", "RE347mcc"), 34.2, 133.2, 576, _NO_FIRE, _DISCONTINUED, assumptions=(
+    Entry("Novec 7000", "Novec7000", ("HFE-7000", "RE347mcc"), 34.2, 133.2, 576, _NO_FIRE, _DISCONTINUED,
+          freezing_c=-122.5, assumptions=(
         "Novec 7000 is an estimate: its equation of state blends those of two similar fluids, and is fitted to its "
         "boiling point, density and specific heat.",
         "Novec 7000's specific heat, conductivity and viscosity are 3M's, which are up to 19 % above NIST's model.",
@@ -76,7 +79,7 @@ ENTRIES = (
     Entry("R134a", "R134a", ("HFC-134a",), -26.1, 217.0, 1530, "ASHRAE A1", _PHASED_DOWN),
     Entry("R1234yf", "R1234yf", ("HFO-1234yf",), -29.5, 180.8, 0.501, "ASHRAE A2L", "sold as Opteon YF"),
     Entry("Novec 7100", "INCOMP::Novec7100", ("HFE-7100",), 61, 112, 460, _NO_FIRE, _DISCONTINUED,
-          liquid_up_to_c=61, assumptions=(
+          liquid_up_to_c=61, freezing_c=-135, assumptions=(
         "Novec 7100 is taken as a liquid that does not boil, which at 1 atm holds up to 61 °C.",
         "Novec 7100's viscosity is CoolProp's, scaled up to 3M's 0.58 mPa s at 25 °C.",
     )),

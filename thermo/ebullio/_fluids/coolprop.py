@@ -22,6 +22,9 @@ _OF_CRITICAL = 0.97  # specific heat and conductivity diverge at the critical po
 _LIQUID_PRESSURE_PA = 1e8  # INCOMP refuses a state below the vapour pressure, but ignores pressure otherwise
 _SAMPLE_K = 2.0  # a flash of Novec 7000 takes half a millisecond, so sample sparsely and interpolate
 _LEAST_RANGE_K = 15.0
+_COLDEST_FREEZING_K = 100.0  # some solutions that have no freezing point report one near 0 K
+# INCOMP has no freezing point for these liquids, and little or no vapour pressure. Their equations of state have both.
+_SAME_AS = {"Ethanol": "Ethanol", "Hexane": "n-Hexane", "NBS": "Water", "Water": "Water"}
 
 _lock = threading.Lock()
 _known_as: dict[str, str] = {}
@@ -136,6 +139,7 @@ def _boiling(name: str, state: Any, highest_c: float) -> Curves:
         surface_tension=columns[13],
         molar_mass=state.molar_mass(),
         critical_pressure=state.p_critical(),
+        freezing_c=state.Ttriple() - ZERO_CELSIUS_K,
     )
 
 
@@ -156,28 +160,43 @@ def _liquid(name: str, highest_c: float) -> Curves:
 
     bare, _, percent = name.removeprefix("INCOMP::").rstrip("%").partition("-")
     state = cp.AbstractState("INCOMP", bare)
-    lowest = state.Tmin()
-    if percent:
-        lowest = max(lowest, _dissolve(name, state, float(percent) / 100))
-    lowest_c = max(lowest - ZERO_CELSIUS_K, LOWEST_C) + 1e-6
+    freezing = _dissolve(name, state, float(percent) / 100) if percent else None
+    lowest_c = max(max(state.Tmin(), freezing or 0.0) - ZERO_CELSIUS_K, LOWEST_C) + 1e-6
     highest_c = min(state.Tmax() - ZERO_CELSIUS_K - 1e-6, highest_c)
     if highest_c > lowest_c:
         state.update(cp.PT_INPUTS, _LIQUID_PRESSURE_PA, (lowest_c + highest_c) / 2 + ZERO_CELSIUS_K)
         _require(name, state, "viscosity", "conductivity")
     temperature_c, (*columns, _) = _tabulate(name, row, lowest_c, highest_c)
-    return Curves(temperature_c, [*columns, enthalpy_from(columns[1], temperature_c)])
+    if bare in _SAME_AS:
+        state = cp.AbstractState("HEOS", _SAME_AS[bare])
+        freezing = state.Ttriple()
+    return Curves(
+        temperature_c,
+        bulk=[*columns, enthalpy_from(columns[1], temperature_c)],
+        pressure=np.array([_vapour_pressure(state, t_c + ZERO_CELSIUS_K) for t_c in temperature_c]),
+        freezing_c=None if freezing is None else freezing - ZERO_CELSIUS_K,
+    )
 
 
-def _dissolve(name: str, state: Any, fraction: float) -> float:
+def _vapour_pressure(state: Any, kelvin: float) -> float:
+    try:
+        state.update(cp.QT_INPUTS, 0, kelvin)
+    except ValueError:  # most liquids have none, and most oils only when they are hot
+        return np.nan
+    return state.p() if state.p() > 0 else np.nan
+
+
+def _dissolve(name: str, state: Any, fraction: float) -> float | None:
     """Set a solution's strength, by mass or volume as CoolProp defines it, and return its freezing point in K."""
     least, most = state.keyed_output(cp.ifraction_min), state.keyed_output(cp.ifraction_max)
     if not least <= fraction <= most:
         raise InputError(f"{name}: CoolProp covers strengths from {100 * least:g} to {100 * most:g} %.")
     (state.set_volu_fractions if state.using_volu_fractions() else state.set_mass_fractions)([fraction])
     try:
-        return state.keyed_output(cp.iT_freeze)
+        freezing = state.keyed_output(cp.iT_freeze)
     except ValueError:  # not every solution has one
-        return 0.0
+        return None
+    return freezing if _COLDEST_FREEZING_K < freezing < np.inf else None
 
 
 def _require(name: str, state: Any, *properties: str) -> None:

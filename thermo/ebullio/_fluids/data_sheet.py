@@ -29,7 +29,7 @@ def curves(fluid: DataSheetFluid) -> Curves:
     expansion = -np.gradient(log_density, t_c)
     liquid = (density, specific_heat, _held(fluid.conductivity_w_mk, t_c), viscosity, expansion, enthalpy)
     if volatile is None or fluid.surface_tension_mn_m is None:
-        return Curves(t_c, liquid)
+        return Curves(t_c, liquid, freezing_c=fluid.freezing_c)
 
     kelvin = t_c + ZERO_CELSIUS_K
     tension = volatile.surface_tension(kelvin, fluid.surface_tension_mn_m / 1e3, fluid.reference_c + ZERO_CELSIUS_K)
@@ -41,6 +41,7 @@ def curves(fluid: DataSheetFluid) -> Curves:
         surface_tension=tension,
         molar_mass=volatile.molar_mass,
         critical_pressure=volatile.critical_pressure,
+        freezing_c=fluid.freezing_c,
     )
 
 

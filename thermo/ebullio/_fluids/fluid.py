@@ -1,5 +1,6 @@
 """A coolant as the simulation sees it: a few quick lookups by temperature."""
 
+import math
 from functools import lru_cache
 
 from ebullio._base.errors import InputError
@@ -18,6 +19,7 @@ class Fluid:
 
     Outside `range_c` each property keeps its last value, except that enthalpy continues in a straight line, so that
     energy is still conserved. `molar_mass` and `critical_pressure` are NaN for a liquid that does not boil.
+    `freezing_c` is the freezing point, or an oil's pour point. It is None if that is unknown, and for a gas.
     """
 
     def __init__(
@@ -31,8 +33,10 @@ class Fluid:
         self.is_gas = curves.is_gas
         self.molar_mass = curves.molar_mass
         self.critical_pressure = curves.critical_pressure
+        self.freezing_c = curves.freezing_c
         self.range_c = (float(curves.temperature_c[0]), float(curves.temperature_c[-1]))
         self._bulk = Table(curves.temperature_c, curves.bulk, continued=[_ENTHALPY])
+        self._vapour_pressure = Table(curves.temperature_c, [curves.pressure]) if len(curves.pressure) else None
         if self.boils:
             *vapour, enthalpy = curves.vapour
             latent_heat = enthalpy - curves.bulk[_ENTHALPY]
@@ -49,6 +53,11 @@ class Fluid:
     def bulk_temperature(self, enthalpy: float) -> float:
         """The temperature at which `bulk` has this enthalpy."""
         return self._bulk.temperature_where(_ENTHALPY, enthalpy)
+
+    def vapour_pressure(self, t_c: float) -> float | None:
+        """The pressure below which the liquid would boil, even if it is single-phase here. None if it is unknown."""
+        pressure = self._vapour_pressure.at(t_c)[0] if self._vapour_pressure else math.nan
+        return None if math.isnan(pressure) else pressure
 
     def saturation(self, t_c: float) -> Saturation:
         """The liquid and its vapour in equilibrium at this temperature."""
@@ -89,6 +98,8 @@ def get_fluid(choice: str | DataSheetFluid) -> Fluid:
     from ebullio._fluids import coolprop  # takes two seconds, so only once the name is known to be good
 
     curves = coolprop.curves(entry.coolprop, entry.liquid_up_to_c)
+    if entry.freezing_c is not None:
+        curves = curves._replace(freezing_c=entry.freezing_c)
     assumptions = entry.assumptions
     if entry not in catalogue.ENTRIES:  # some of CoolProp's fluids cover much less than one would expect
         low, high = curves.temperature_c[[0, -1]]

@@ -83,6 +83,8 @@ class DataSheetFluid(Model):
     """Expansion by volume, which drives free convection. Give it unless density is a table."""
     reference_c: float = Field(25, ge=-50, le=150)
     """The temperature at which a single density, and the surface tension, are quoted."""
+    freezing_c: float | None = Field(None, ge=-200, le=100)
+    """The freezing point, or an oil's pour point."""
     boiling_point_c: float | None = Field(None, ge=-30, le=180)
     """The boiling point at 1 atm. Without it the liquid never boils; with it, give the next three too."""
     latent_heat_kj_kg: float | None = Field(None, ge=30, le=3000)
@@ -121,6 +123,8 @@ class DataSheetFluid(Model):
         missing = [key for key in _BOILING_KEYS if key not in given]
         if given and missing:
             raise ValueError(f"a fluid that boils needs {', '.join(missing)} as well as {', '.join(given)}")
+        if self.freezing_c is not None and self.boiling_point_c is not None and self.freezing_c >= self.boiling_point_c:
+            raise ValueError(f"freezing_c = {self.freezing_c:g} must be below boiling_point_c")
         if volatile := self.volatile():
             volatile.check(self.reference_c)
         return self

@@ -21,11 +21,13 @@ class Curves(NamedTuple):
     bulk: Sequence[Array]
     is_gas: bool = False
     vapour: Sequence[Array] = ()
-    """Empty if the fluid does not boil, as are the next two."""
+    """Empty if the fluid does not boil, as is its surface tension."""
     pressure: Array = np.empty(0)
+    """The vapour pressure. For a fluid that does not boil it is empty, or NaN wherever it is unknown."""
     surface_tension: Array = np.empty(0)
     molar_mass: float = math.nan
     critical_pressure: float = math.nan
+    freezing_c: float | None = None
 
 
 def grid(low_c: float, high_c: float, step_k: float = _STEP_K) -> Array:
