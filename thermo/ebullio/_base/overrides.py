@@ -6,18 +6,14 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from ebullio._base.errors import InputError, quoted, suggestion
+from ebullio._base.table_types import TableType
 
 Keys = tuple[str | int, ...]
 
 _MOST_KEYS = 32
 _SEGMENT = re.compile(r"""\s*(?:"([^"]*)"|'([^']*)'|([^.\[\]"']+))\s*((?:\[\d{1,9}\])*)\s*(?:\.(?=.)|$)""")
-_TAGS = ("kind", "model")
-_alternatives: dict[str, set[str]] = {}
-
-
-def declare_alternatives(drops: Mapping[str, Iterable[str]]) -> None:
-    for key, rivals in drops.items():
-        _alternatives.setdefault(key, set()).update(rivals)
+ALL_KEYS = "*"
+"""In a class's `drops`, it stands for the whole table."""
 
 
 def split_path(path: str) -> Keys:
@@ -80,26 +76,34 @@ def nest(path: str, value: Any) -> dict[Any, Any]:
     return value
 
 
-def merge(base: Any, change: Any, filled: Any = None) -> Any:
+def merge(base: Any, change: Any, filled: Any = None, *, model: type | None = None) -> Any:
     """`base` with `change` laid over it; neither is altered, and None in `change` removes a key.
 
-    Tables merge, unless their `kind` or `model` differs. Lists and tabulated properties are replaced whole.
+    `model` is the class that will parse the result. Each table within obeys the `drops` of its own class, and starts
+    afresh if it becomes another member of its family. Lists and tabulated properties are replaced whole.
     `filled` is `base` with its presets, shorthands and defaults written out. A change that reaches inside one of
     those starts from there.
     """
-    if not isinstance(change, Mapping) or _is_tabulated(change):
+    return _merge(TableType((model,) if model else ()), base, change, filled)
+
+
+def _merge(kind: TableType, base: Any, change: Any, filled: Any) -> Any:
+    if not isinstance(change, Mapping):
         return change
     if any(isinstance(key, int) for key in change):
-        return _merge_items(base, change, filled)
+        return _merge_items(kind, base, change, filled)
     if not isinstance(base, Mapping):
         starts_filled = isinstance(filled, Mapping) and (
             base is not None or _is_tabulated(filled) or _is_material(filled)
         )
         base = filled if starts_filled else {}
-    if any(tag in change and base.get(tag, change[tag]) != change[tag] for tag in _TAGS):
+    if any(tag in change and base.get(tag, change[tag]) != change[tag] for tag in kind.tags):
         base, filled = {}, None
+    kind = kind.given({**base, **change})
+    if _is_tabulated(change) and kind.is_built_in:
+        return change
 
-    for key, rivals in _alternatives.items():
+    for key, rivals in kind.drops:
         if get(change, key) is not None:
             for rival in rivals:
                 base = _without(base, rival)
@@ -108,17 +112,18 @@ def merge(base: Any, change: Any, filled: Any = None) -> Any:
         if value is None:
             merged.pop(key, None)
         else:
-            merged[key] = merge(merged.get(key), value, filled.get(key) if isinstance(filled, Mapping) else None)
+            inside = filled.get(key) if isinstance(filled, Mapping) else None
+            merged[key] = _merge(kind.at(key), merged.get(key), value, inside) if isinstance(value, Mapping) else value
     return merged
 
 
-def _merge_items(base: Any, change: Mapping[Any, Any], filled: Any) -> list[Any]:
+def _merge_items(kind: TableType, base: Any, change: Mapping[Any, Any], filled: Any) -> list[Any]:
     written = filled if isinstance(filled, list) else []
     items = list(base if isinstance(base, list | tuple) else written)
     for index, value in change.items():
         if index not in range(len(items)):
             raise InputError(f"there is no item [{index}]: the list has {len(items)}, counted from 0.")
-        items[index] = merge(items[index], value, written[index] if index < len(written) else None)
+        items[index] = _merge(kind, items[index], value, written[index] if index < len(written) else None)
     return items
 
 
@@ -132,6 +137,8 @@ def _is_material(table: Mapping[Any, Any]) -> bool:
 
 def _without(table: Any, dotted: str) -> Any:
     key, _, rest = dotted.partition(".")
+    if key == ALL_KEYS:
+        return {}
     if get(table, dotted) is None:
         return table
     if rest:

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 
-from ebullio._base import overrides
 from ebullio._base.errors import InputError, quoted, suggestion
 from ebullio._base.explain import explain
 
@@ -93,11 +92,16 @@ class Model(BaseModel, metaclass=_PlainErrors):
     )
 
     drops: ClassVar[Mapping[str, tuple[str, ...]]] = {}
-    """Alternatives: an override that sets one of these keys drops the keys listed for it."""
+    """Alternatives: an override that sets one of these keys in a table of this class drops the keys listed for it."""
 
     @classmethod
-    def __pydantic_init_subclass__(cls, **keys: Any) -> None:
-        overrides.declare_alternatives(cls.drops)
+    def is_built_in(cls) -> bool:
+        return cls.__module__.startswith("ebullio.")
+
+    @classmethod
+    def extra_keys_of(cls) -> "type[Model] | None":
+        """For a table that takes keys besides its own: the class whose keys those are."""
+        return None
 
     @classmethod
     def parse(cls, table: Any, where: str = "") -> Self:
@@ -146,21 +150,38 @@ class Model(BaseModel, metaclass=_PlainErrors):
 
 
 class Family(Model):
-    """A table that is one of several kinds. Each subclass joins by giving the key `tag` a default, its name."""
+    """A table that is one of several kinds. Each subclass joins by giving the key `tag` a default, its name.
+
+    A user's class keeps its name even if a built-in has it too, so that a new built-in breaks nobody's program.
+    """
 
     tag: ClassVar[str]
     members: ClassVar[dict[str, type["Family"]]]
+    built_ins: ClassVar[dict[str, type["Family"]]]
 
     @classmethod
     def __pydantic_init_subclass__(cls, **keys: Any) -> None:
         super().__pydantic_init_subclass__(**keys)
         if "tag" in vars(cls):
-            cls.members = {}
+            cls.members, cls.built_ins = {}, {}
         elif isinstance(name := cls.model_fields[cls.tag].default, str):
-            holder = cls.members.get(name)  # a case that is changed or saved finds its class again by this name
-            if holder and (holder in cls.__mro__ or holder.__module__.startswith("ebullio.")):
+            # A case that is changed or saved finds its class again by this name.
+            if {cls.members.get(name), cls.built_ins.get(name)} & set(cls.__mro__):
                 raise TypeError(f'{cls.__name__} needs a name of its own, as in {cls.tag}: str = "mine".')
-            cls.members[name] = cls
+            if cls.is_built_in():
+                cls.built_ins[name] = cls
+                cls.members.setdefault(name, cls)
+            else:
+                cls.members[name] = cls
+
+    @classmethod
+    def member_for(cls, table: Mapping[str, Any]) -> type["Family"] | None:
+        """The class that a table names. A hidden built-in still takes what only it can read, such as a preset."""
+        name = str(table[cls.tag])
+        member, hidden = cls.members.get(name), cls.built_ins.get(name)
+        if member and hidden and member is not hidden and set(table) - set(member.model_fields):
+            return hidden if set(table) <= set(hidden.model_fields) else member
+        return member
 
     @classmethod
     def _class_for(cls, given: Any) -> type[Model]:
@@ -168,10 +189,10 @@ class Family(Model):
             return cls
         if cls.tag not in given:
             raise ValueError(f"the key {cls.tag!r} is missing. It is one of: {', '.join(cls.members)}")
-        name = str(given[cls.tag])
-        if name not in cls.members:
+        if (member := cls.member_for(given)) is None:
+            name = str(given[cls.tag])
             raise ValueError(f"unknown {cls.tag} {quoted(name)}. {suggestion(name, cls.members)}")
-        return cls.members[name]
+        return member
 
 
 def dump(value: Any, *, given_only: bool = False) -> Any:

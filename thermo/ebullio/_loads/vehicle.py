@@ -49,8 +49,8 @@ class Vehicle(Model):
     """A vehicle and its speed against time. `preset` gives the starting values, and other keys change them."""
 
     drops: ClassVar = {
-        "vehicle.cycle": ("vehicle.time_s", "vehicle.speed_km_h", "vehicle.grade_percent"),
-        "vehicle.speed_km_h": ("vehicle.cycle", "vehicle.columns"),
+        "cycle": ("time_s", "speed_km_h", "grade_percent"),
+        "speed_km_h": ("cycle", "columns"),
     }
     sources: ClassVar = {"preset": '"car" or "pedelec".'}
 

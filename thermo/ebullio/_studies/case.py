@@ -116,7 +116,7 @@ def _changed(written: dict[str, Any], changes: Mapping[str, Any], filled: dict[s
             as_is = Case.parse({"cell": written["cell"]}).to_dict()
             written = written | {"cell": as_is["cell"]}
         try:
-            written = overrides.merge(written, overrides.nest(str(path), _as_table(changes[path])), filled)
+            written = overrides.merge(written, overrides.nest(str(path), _as_table(changes[path])), filled, model=Case)
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
     return written

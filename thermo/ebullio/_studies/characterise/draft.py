@@ -75,7 +75,7 @@ class Draft:
         """Keys of `[cell]`, by their dotted paths."""
         table = dump(self.cell)
         for path, value in values.items():
-            table = merge(table, nest(path, value))
+            table = merge(table, nest(path, value), model=Cell)
         self.cell = Cell.parse(table, "cell")
         self.origins |= dict.fromkeys(values, origin)
 

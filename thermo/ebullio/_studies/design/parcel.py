@@ -7,6 +7,7 @@ import tempfile
 import threading
 import uuid
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -148,8 +149,7 @@ def run_parcel(parcel: Parcel, *contents: Mapping[str, bytes]) -> Trial:
     if parcel.version != ebullio.__version__:
         raise CannotUnpack(f"a worker has Ebullio {ebullio.__version__}, and not {parcel.version}")
     # This bar is never shown, and keeps the run's own from being drawn over the study's.
-    with _one_at_a_time, progress("Working"):
-        _register(parcel.classes)
+    with _one_at_a_time, progress("Working"), _registered(parcel.classes):
         moved = {
             path: (_unpack(f"{digest}/{name}", files) / name).as_posix()
             for (path, digest, name), files in zip(parcel.places, contents, strict=True)
@@ -162,14 +162,22 @@ def run_parcel(parcel: Parcel, *contents: Mapping[str, bytes]) -> Trial:
     return replace(trial, summary=_renamed(trial.summary, back, True), error=_renamed(trial.error, back, True))
 
 
-def _register(classes: bytes) -> None:
+@contextmanager
+def _registered(classes: bytes) -> Iterator[None]:
+    """Only for this run: a worker outlives the study, and the next one may mean a built-in by the same name."""
     import cloudpickle
 
+    before = {family: dict(family.members) for family in Family.__subclasses__()}
     try:
         for kind in cloudpickle.loads(classes) if classes else ():
             kind.members[kind.model_fields[kind.tag].default] = kind
     except Exception as error:
         raise CannotUnpack(f"a worker could not rebuild your own class ({error})") from None
+    try:
+        yield
+    finally:
+        for family, members in before.items():
+            family.members.update(members)
 
 
 def _unpack(key: str, files: Mapping[str, bytes]) -> Path:
@@ -204,8 +212,8 @@ def _parts(value: Any) -> Iterator[Any]:
             yield from _parts(item)
 
 
-def _is_foreign(kind: type) -> bool:
-    return not kind.__module__.startswith("ebullio.")
+def _is_foreign(kind: type[Model]) -> bool:
+    return not kind.is_built_in()
 
 
 def _digest(data: bytes) -> str:

@@ -68,6 +68,10 @@ class Rival(Model):
             for path, value in given.items()
         }
 
+    @classmethod
+    def extra_keys_of(cls) -> type[Model]:
+        return Scenario
+
     @property
     def changes(self) -> dict[str, Any]:
         return dict(self.model_extra or {})

@@ -9,6 +9,7 @@ from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, model_v
 from ebullio._base import overrides
 from ebullio._base.errors import quoted, suggestion
 from ebullio._base.schema import Model, dump, resolve_path
+from ebullio._simulation.scenario import Scenario
 
 MOST_PARAMETERS = 100
 MOST_RUNS = 200
@@ -101,6 +102,10 @@ class FitRun(Model):
                         raise ValueError(f"{quoted(path)} reaches into {key}, which is not a table")
                 inner[last] = overrides.merge(inner.get(last), _anchored(dump(value, given_only=True), keys[-1]))
         return table
+
+    @classmethod
+    def extra_keys_of(cls) -> type[Model]:
+        return Scenario
 
     @model_validator(mode="after")
     def _a_check_fits_nothing(self) -> Self:
