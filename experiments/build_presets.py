@@ -29,6 +29,7 @@ def body(name: str, diameter_mm: float, height_mm: float, can_mm: float, mass_g:
         "height_mm": height_mm,
         "can_mm": can_mm,
         "mandrel_diameter_mm": 2,
+        "cap_mm": 4,
         "can": "steel",
         "mandrel": "air",
         "mass_g": mass_g,
@@ -159,7 +160,7 @@ def as_preset(base: dict, summary: dict) -> dict:
             f" This is the bare cell. Those logs' voltage includes the rig's leads: to replay them, set "
             f"cell.electrical.leads_mohm = {leads_mohm:.3g}."
         )
-    cell |= {"jellyroll": built["jellyroll"], "electrical": electrical}
+    cell |= {"jellyroll": built["jellyroll"], "electrical": electrical, "fitted_range": built["fitted_range"]}
     assumed = [key for key, value in cell.items() if key not in ("name", "description") and not isinstance(value, dict)]
     assumed += ["jellyroll.k_radial_w_mk", "jellyroll.k_axial_w_mk"]
     return cell | {"provenance": dict.fromkeys(assumed, "assumed") | origins | {"rated": "measured"}}

@@ -1,5 +1,7 @@
 """Solids, by name or by their three thermal properties."""
 
+import math
+from collections.abc import Sequence
 from typing import Any
 
 from pydantic import Field
@@ -44,6 +46,10 @@ class Material(Model):
         if name not in _TYPICAL:
             raise ValueError(f"unknown material {quoted(given)}. {suggestion(name, _TYPICAL)}")
         return dict(zip(("k_w_mk", "density_kg_m3", "specific_heat_j_kgk"), _TYPICAL[name], strict=True))
+
+    def box_kg(self, inside_m: Sequence[float], wall_m: float) -> float:
+        """The mass of a closed box of it."""
+        return self.density_kg_m3 * (math.prod(side + 2 * wall_m for side in inside_m) - math.prod(inside_m))
 
 
 def typical(name: str) -> Any:

@@ -13,6 +13,7 @@ from ebullio._base.schema import Celsius, Model, dump, paths_relative_to, resolv
 from ebullio._cell import circuit, lumped, presets  # noqa: F401  (the models join their family on import)
 from ebullio._cell.audition import audition
 from ebullio._cell.electrical import EQUILIBRIUM_KEYS, Electrical
+from ebullio._cell.fitted_range import FittedRange
 from ebullio._cell.jellyroll import PLAUSIBLE, TYPICAL, Jellyroll
 from ebullio._cell.tabulated import Table
 from ebullio._conduction.mesh import Region
@@ -36,7 +37,7 @@ Part = Annotated[float, Field(ge=0, le=100), AfterValidator(_absent_or_real)]
 
 
 class Rated(Model):
-    """The data sheet's ratings. Passing one is a warning, and does not end a run."""
+    """The data sheet's ratings. Passing one is a caution, and does not end a run."""
 
     min_v: float | None = Field(None, ge=0, le=6)
     """The lowest voltage."""
@@ -109,6 +110,8 @@ class Cell(Model):
     """The electrical model. A dummy cell with a heater needs none."""
     rated: Rated | None = None
     """The data sheet's ratings."""
+    fitted_range: FittedRange | None = None
+    """What the tests behind its losses covered. `ebullio characterise` writes it."""
     provenance: dict[str, Literal["measured", "fitted", "assumed"]] | None = Field(None, max_length=200)
     """How each value was got, by its path within the cell. Reports list those that are assumed."""
 
@@ -169,7 +172,7 @@ class Cell(Model):
 
     @model_validator(mode="after")
     def _has_a_model_that_works(self) -> Self:
-        if self.electrical and not type(self.electrical).__module__.startswith("ebullio."):
+        if self.electrical and not self.electrical.is_built_in():
             audition(self.electrical)
         return self
 
@@ -224,6 +227,8 @@ class Cell(Model):
         assumed = [path for path, origin in (self.provenance or {}).items() if origin == "assumed"]
         if assumed:
             notes.append(f"Assumed for this cell, not measured: {', '.join(assumed)}.")
+        if self.can_mm and not self.cap_mm:
+            notes.append("The cell has no header (cell.cap_mm), so its top cools better than a real one's.")
         if self.electrical and (leads_mohm := self.electrical.leads_mohm):
             notes.append(
                 f"The voltage includes {leads_mohm:g} mΩ of test leads, whose heat does not reach the cell. For the "
@@ -279,12 +284,16 @@ def _whole_values_first(cell: dict[str, Any]) -> dict[str, Any]:
 
 def _changed(stored: Mapping[str, Any], own: Mapping[str, Any]) -> dict[str, Any]:
     """A stored cell with a case's own keys laid over it."""
-    merged = overrides.merge(stored, own)
+    merged = overrides.merge(stored, own, model=Cell)
     electrical = merged.get("electrical")
     if isinstance(electrical, Mapping) and "ocv_v" not in electrical:
         # Another model of the losses that brings no voltage of its own is still the same cell.
         kept = {key: value for key, value in stored.get("electrical", {}).items() if key in EQUILIBRIUM_KEYS}
         merged["electrical"] = kept | dict(electrical)
+    if "fitted_range" not in own and overrides.get(merged, "electrical.model") != overrides.get(
+        stored, "electrical.model"
+    ):
+        merged.pop("fitted_range", None)  # it was that of the losses which have been replaced
     if "provenance" in stored and "provenance" not in own:
         merged["provenance"] = {
             path: origin

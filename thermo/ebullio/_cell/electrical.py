@@ -114,19 +114,24 @@ class Electrical(Family):
 
         loss, memory = self.losses(Drive(step, current_a, c_rate, soc, temperature_c, ocv, logged_v), start.memory)
         hysteresis = start.hysteresis
-        if logged_v is None:
+        if logged_v is not None:
+            heat = current_a * (loss - current_a * ((self.leads_mohm or 0.0) / 1e3))
+        else:
             loss, ocv = loss * variation.resistance, ocv + variation.ocv_v
+            # Just after the current turns, a slow polarisation can outweigh the other losses. It cannot cool the cell.
+            heat = np.maximum(current_a * loss, 0.0)
             if self.hysteresis_mv is not None:
                 turned = -np.expm1(-np.abs(used) / self.hysteresis_soc)
                 branch = recur(hysteresis, 1 - turned, -np.sign(used) * turned)
-                loss, hysteresis = loss - branch * self.at("hysteresis_mv", soc, temperature_c) / 1e3, branch[-1]
+                offset_v = branch * self.at("hysteresis_mv", soc, temperature_c) / 1e3
+                # Of the work against the offset, this much is lost. The rest is stored, and cancels over a cycle.
+                heat += np.abs(current_a) * branch * offset_v
+                loss, hysteresis = loss - offset_v, branch[-1]
         reversible = -current_a * (temperature_c + ZERO_CELSIUS_K) * entropic_v_k
         voltage = ocv - loss
         if self.leads_mohm and logged_v is None:
             voltage -= current_a * (self.leads_mohm / 1e3)
-        elif self.leads_mohm:
-            loss = loss - current_a * (self.leads_mohm / 1e3)
-        return Response(voltage, soc, current_a * loss, reversible, Charge(soc[-1], hysteresis, memory))
+        return Response(voltage, soc, heat, reversible, Charge(soc[-1], hysteresis, memory))
 
     def at(self, key: str, soc: Array, temperature_c: Array) -> Array:
         """A tabulated key's value, which is 0 where the key is absent."""

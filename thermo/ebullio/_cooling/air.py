@@ -8,14 +8,21 @@ import numpy as np
 from pydantic import Field
 
 from ebullio._base.schema import Fraction
-from ebullio._base.units import Array
+from ebullio._base.units import ATMOSPHERE_KPA, Array
 from ebullio._cooling.convection import free_coefficients, outside, range_warnings
-from ebullio._cooling.strategy import Cooler, Cooling, Findings
+from ebullio._cooling.omissions import crowded_k, open_base, wall_readings
+from ebullio._cooling.spacing import lattice_of
+from ebullio._cooling.strategy import Cooler, Cooling, Findings, Omission, hotter
 from ebullio._cooling.wall import Wall
 from ebullio._correlations import cross_flow
+from ebullio._correlations.properties import Phase
 from ebullio._correlations.radiation import grey_flux, shaded_emissivity
 
 _FAN_EFFICIENCY = 0.5
+_FRESH_AIR = (
+    "Every cell meets fresh air, as a lone cell does, so the inner cells of a tight pack will run hotter. For air that "
+    'warms from row to row, use kind = "flow".'
+)
 
 
 class Air(Cooling):
@@ -28,6 +35,8 @@ class Air(Cooling):
     """The speed of the cross flow."""
     emissivity: Fraction = 0.0
     """Of the surface: about 0.9 for a sleeve or paint, 0.1 for a bare can. Without it there is no radiation."""
+    pressure_kpa: float = Field(ATMOSPHERE_KPA, ge=2, le=5000)
+    """Thin air cools less: it is about 80 at an altitude of 2,000 m, and 55 at 5,000 m."""
     natural_weight: float | None = Field(None, ge=0, le=20)
     """a, in h = a × h_natural + b × h_forced. Without either weight, h³ = h_natural³ + h_forced³."""
     forced_weight: float | None = Field(None, ge=0, le=20)
@@ -51,7 +60,7 @@ class OpenAir(Cooler):
 
     def flux(self, wall_c: Array, state: float, ambient_c: float) -> Array:
         settings, wall = self._settings, self.wall
-        film = self._air.bulk((wall.mean(wall_c) + ambient_c) / 2)
+        film = self._film((wall.mean(wall_c) + ambient_c) / 2)
         difference = wall_c - ambient_c
         h: Array | float = free_coefficients(wall, film, difference)
         forced: Array | float = 0.0
@@ -66,12 +75,12 @@ class OpenAir(Cooler):
         return h * difference + grey_flux(self._emissivity, wall_c, ambient_c)
 
     def readings(self, wall_c: Array, flux: Array, state: float, ambient_c: float) -> dict[str, float]:
-        return {"_difference_k": abs(self.wall.mean(wall_c) - ambient_c)}
+        return wall_readings(self.wall, wall_c, flux, ambient_c)
 
     def findings(self, history: Mapping[str, Array], state: float) -> Findings:
         settings, wall = self._settings, self.wall
         difference = float(history["_difference_k"].max())
-        film = self._air.bulk(wall.ambient_c + difference / 2)
+        film = self._film(wall.ambient_c + difference / 2)
         # By its share of the surface, so that a fan which blows on the faces of two tables is counted once.
         share = wall.total_area_m2 / (math.pi * wall.diameter_m * (wall.height_m + wall.diameter_m / 2))
         stream_w = film.density * settings.speed_m_s**3 / 2 * wall.diameter_m * wall.height_m * share
@@ -94,8 +103,12 @@ class OpenAir(Cooler):
         if settings.speed_m_s and not settings.emissivity:
             found.assumptions.append("The cell does not radiate (cooling.emissivity = 0).")
         if wall.cells > 1:
-            found.warnings.append(
-                "Every cell meets fresh air, as a lone cell does, so the inner cells of a tight pack will run hotter. "
-                'For air that warms from row to row, use kind = "flow".'
-            )
+            found.warnings.append(_FRESH_AIR)
+        if (bank := lattice_of(wall)) and wall.cells > 1 and "side" in wall.spans:
+            inner_k = crowded_k(wall, bank, film, history, settings.speed_m_s).max()
+            found.omissions.append(Omission(_FRESH_AIR, hotter(float(inner_k) - difference)))
+        found.omissions += open_base(wall, history)
         return found
+
+    def _film(self, film_c: float) -> Phase:
+        return self._air.bulk(film_c).at_pressure(self._settings.pressure_kpa / ATMOSPHERE_KPA)

@@ -35,7 +35,8 @@ def audition(cooling: Cooling, wall: Wall) -> Cooler:
     first = cooler.initial_state()
     wall_c = np.full((wall.cells, wall.face.size), wall.initial_c)
     cold, flux, hot = (_flux(name, cooler, wall_c + nudge, first) for nudge in (-_NUDGE_K, 0.0, _NUDGE_K))
-    if wall.total(cold) > wall.total(flux) > wall.total(hot):
+    # A true curve can fall too, as in transition boiling, but it still takes heat from the hottest of these walls.
+    if wall.total(cold) > wall.total(flux) > wall.total(hot) and wall.total(hot) < 0:
         raise InputError(f"{name}.flux falls as the wall warms. Heat that leaves the cell is positive: check its sign.")
 
     given = np.full_like(wall_c, _TRIAL_FLUX_W_M2)
@@ -83,8 +84,8 @@ def _check_reports(name: str, cooler: Cooler, wall_c: Array, flux: Array, state:
     found = cooler.findings(history, state)
     if not isinstance(found, Findings):
         raise InputError(f"{name}.findings must return an ebullio.Findings, not {quoted(found)}.")
-    if isinstance(found.warnings, str) or isinstance(found.assumptions, str):
-        raise InputError(f"{name}.findings must give its warnings and assumptions as lists of sentences.")
+    if any(isinstance(notes, str) for notes in (found.warnings, found.assumptions, found.cautions)):
+        raise InputError(f"{name}.findings must give its warnings, assumptions and cautions as lists of sentences.")
     for key, value in found.summary.items():
         if not isinstance(value, int | float | str | None):
             raise InputError(f"{name}.findings gives {key} = {quoted(value)}. Give a float, text or None.")

@@ -101,7 +101,7 @@ class Boiling(Model):
         if onset_s is not None:
             found.warnings += self._range_warnings(saturation)
             if critical > 1 / _SAFE_CHF_MARGIN:
-                found.warnings.append(_critical_warning(history))
+                found.cautions.append(_critical_warning(history))
         if wall.arrangement and wall.arrangement.gap_m < _NARROW_GAP * boiling.capillary_length(saturation):
             found.warnings.append(
                 f"The {1e3 * wall.arrangement.gap_m:g} mm gap between cells is near the size of a bubble "
@@ -143,6 +143,40 @@ class Boiling(Model):
             "The real surface's finish can double the superheat, or keep it from boiling at all. The critical heat "
             "flux is Zuber's, for an open pool at its boiling point."
         )
+
+
+class BoilingWall:
+    """The boiling of a strategy's faces, whose tables may give them different surfaces."""
+
+    def __init__(self, wall: Wall, boiling: Boiling) -> None:
+        self._wall = wall
+        surfaces = {face: wall.tables[face].boiling if wall.tables else boiling for face in wall.spans}
+        self._surfaces = list(dict.fromkeys(surfaces.values()))
+        self._index = np.array([self._surfaces.index(surfaces[face]) for face in wall.face])
+
+    def first_onsets(self, superheat_k: float) -> tuple[Onset, ...]:
+        return tuple(one.first_onset(self._wall.cells, superheat_k) for one in self._surfaces)
+
+    def can_change(self, onsets: tuple[Onset, ...]) -> bool:
+        return any(map(Boiling.can_change, self._surfaces, onsets))
+
+    def next_onsets(self, before: tuple[Onset, ...], superheat_k: Array, duration_s: float) -> tuple[Onset, ...]:
+        pairs = zip(self._surfaces, before, strict=True)
+        return tuple(one.next_onset(onset, superheat_k, duration_s) for one, onset in pairs)
+
+    def flux(self, saturation: Saturation, superheat_k: Array, onsets: tuple[Onset, ...]) -> Array:
+        """W/m² by boiling alone, [cells, faces]."""
+        pairs = zip(self._surfaces, onsets, strict=True)
+        fluxes = [onset.active * one.law(saturation).flux(superheat_k) for one, onset in pairs]
+        return fluxes[0] if len(fluxes) == 1 else np.choose(self._index, fluxes)
+
+    def findings(self, saturation: Saturation, history: Mapping[str, Array]) -> Findings:
+        found, onsets_s = Findings(), []
+        for one in self._surfaces:
+            found.add(one.findings(saturation, self._wall, history))
+            onsets_s.append(found.summary["boiling_onset_s"])
+        found.summary["boiling_onset_s"] = min((time_s for time_s in onsets_s if time_s is not None), default=None)
+        return found
 
 
 def _critical_warning(history: Mapping[str, Array]) -> str:

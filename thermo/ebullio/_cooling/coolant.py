@@ -7,6 +7,8 @@ from ebullio._fluids.fluid import Fluid, Saturation
 
 L_MIN_PER_M3_S = 60_000.0
 
+_NEAR_K = 5.0
+
 
 def saturation_at(fluid: Fluid, pressure_kpa: float) -> Saturation | None:
     """At `cooling.pressure_kpa`, if the fluid boils."""
@@ -17,19 +19,43 @@ def saturation_at(fluid: Fluid, pressure_kpa: float) -> Saturation | None:
 
 
 def coolant_findings(fluid: Fluid, mass_kg: float, temperatures_c: Array, *, touches_cells: bool) -> Findings:
-    """The charge's mass and its CO2-equivalent if it were all released, and warnings about the fluid."""
+    """The charge's mass and its CO2-equivalent if it were all released, and what is doubtful about the fluid."""
     co2e = None if fluid.gwp is None else mass_kg * fluid.gwp
     found = Findings({"coolant_mass_g": 1e3 * mass_kg, "co2e_kg": co2e}, assumptions=list(fluid.assumptions))
     if touches_cells and fluid.dielectric is False:
-        found.warnings.append(f"{fluid.name} conducts electricity: live cells must not be immersed in it.")
+        found.cautions.append(f"{fluid.name} conducts electricity: live cells must not be immersed in it.")
     if touches_cells and fluid.dielectric is None:
         found.warnings.append(
             f"Whether {fluid.name} is a dielectric is not known here. Check before you immerse cells."
         )
-    low, high = fluid.range_c
-    if temperatures_c.min() < low - 1e-6 or temperatures_c.max() > high + 1e-6:
-        found.warnings.append(
-            f"{fluid.name} spans {temperatures_c.min():.0f} to {temperatures_c.max():.0f} °C, but its properties cover "
-            f"only {low:.0f} to {high:.0f} °C. The nearest values are used."
+    (low, high), coldest, hottest = fluid.range_c, float(temperatures_c.min()), float(temperatures_c.max())
+    found.cautions += frozen(fluid, coldest)
+    if coldest < low - 1e-6 or hottest > high + 1e-6:
+        # A liquid only gets thicker in the cold, so there the nearest values cool better than it would.
+        flatters = coldest < low - _NEAR_K and not fluid.is_gas and not frozen(fluid, coldest)
+        (found.cautions if flatters else found.warnings).append(
+            f"{fluid.name} spans {coldest:.0f} to {hottest:.0f} °C, but its properties cover only {low:.0f} to "
+            f"{high:.0f} °C. The nearest values are used."
         )
     return found
+
+
+def frozen(fluid: Fluid, coldest_c: float, where: str = "here") -> list[str]:
+    """A caution if the fluid is past its freezing point or its pour point."""
+    if fluid.freezing_c is None or coldest_c >= fluid.freezing_c:
+        return []
+    return [
+        f"{fluid.name} freezes or stops flowing at {round(fluid.freezing_c) + 0:d} °C, and is as cold as "
+        f"{coldest_c:.3g} °C {where}. It is simulated as a liquid all the same."
+    ]
+
+
+def boils_unseen(fluid: Fluid, hottest_c: float, pressure_kpa: float) -> list[str]:
+    """A caution if a liquid that is simulated in one phase would boil."""
+    vapour_pa = None if fluid.boils else fluid.vapour_pressure(hottest_c)
+    if vapour_pa is None or vapour_pa < 1e3 * pressure_kpa:
+        return []
+    return [
+        f"{fluid.name} would boil at {hottest_c:.0f} °C and {pressure_kpa:.4g} kPa, but is simulated as a liquid that "
+        "never boils."
+    ]

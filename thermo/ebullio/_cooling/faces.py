@@ -7,42 +7,32 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ebullio._base.errors import InputError
 from ebullio._base.units import Array
 from ebullio._cooling.audition import audition
+from ebullio._cooling.sharing import share_hardware
 from ebullio._cooling.strategy import Cooler, Cooling, Exchange, Findings
-from ebullio._cooling.wall import FACES, Wall
+from ebullio._cooling.wall import Wall
 
-_ADDED = ("coolant_mass_g", "parasitic_power_w", "co2e_kg")
+_ADDED = ("coolant_mass_g", "parasitic_power_w", "co2e_kg", "plate_mass_g")
 """Summary keys that are totals over the strategies. Any other name that two of them use gets the face as a prefix."""
 
 
 def start_cooler(cooling: Cooling, wall: Wall) -> Cooler:
-    own = cooling.by_face()
-    if not own:
+    if not cooling.by_face():
         return _start(cooling, wall)
-    rest = [name for name in FACES if name not in own]
-    shares = [(cooling, rest)] if rest else []
-    for name, strategy in own.items():
-        same = next((names for other, names in shares if other == strategy), None)
-        if same is None:
-            shares.append((strategy, [name]))
-        else:
-            same.append(name)
-    if sum(strategy.kind == "bath" for strategy, _ in shares) > 1:
-        raise InputError("cooling: the faces name two baths, but a cell stands in one. Set the bath in [cooling].")
-    walls = [replace(wall.only(names), named=tuple(name for name in names if name in own)) for _, names in shares]
-    return ByFace(wall, [_start(strategy, part) for (strategy, _), part in zip(shares, walls, strict=True)])
+    groups, notes = share_hardware(cooling)
+    parts = [_start(one.strategy, replace(wall.only(one.faces), tables=one.tables)) for one in groups]
+    return ByFace(wall, parts, notes)
 
 
 def _start(cooling: Cooling, wall: Wall) -> Cooler:
-    return cooling.start(wall) if type(cooling).__module__.startswith("ebullio.") else audition(cooling, wall)
+    return cooling.start(wall) if cooling.is_built_in() else audition(cooling, wall)
 
 
 class ByFace(Cooler):
-    def __init__(self, wall: Wall, parts: list[Cooler]) -> None:
+    def __init__(self, wall: Wall, parts: list[Cooler], notes: Findings) -> None:
         super().__init__(wall)
-        self.parts = parts
+        self.parts, self._notes = parts, notes
         self._faces = [np.flatnonzero(np.isin(wall.face, part.wall.face)) for part in parts]
         self._around = next(part for part in parts if "side" in part.wall.spans)
         self.gap_k_w_mk = self._around.gap_k_w_mk
@@ -86,6 +76,7 @@ class ByFace(Cooler):
 
     def findings(self, history: Mapping[str, Array], state: tuple[Any, ...]) -> Findings:
         together = Findings()
+        together.add(self._notes)
         for part, names, own in zip(self.parts, self._names, state, strict=True):
             found = part.findings({"time_s": history["time_s"]} | {k: history[name] for k, name in names.items()}, own)
             for key, value in found.summary.items():
@@ -94,8 +85,7 @@ class ByFace(Cooler):
                     together.summary[key] = sum(values) if values else None
                 else:
                     together.summary[_distinct(key, together.summary, part)] = value
-            together.warnings += found.warnings
-            together.assumptions += found.assumptions
+            together.add(replace(found, summary={}))
         return together
 
     def _each(self, state: tuple[Any, ...]) -> Iterator[tuple[Cooler, Any, Any]]:

@@ -10,9 +10,10 @@ from pydantic import Field
 from ebullio._base.errors import InputError
 from ebullio._base.schema import Celsius
 from ebullio._base.units import Array
-from ebullio._cooling.strategy import Cooler, Cooling, Exchange, Findings, is_default
+from ebullio._cooling.omissions import towards_ambient_k, warmer_or_colder
+from ebullio._cooling.spacing import lattice_of
+from ebullio._cooling.strategy import Cooler, Cooling, Exchange, Findings, Omission, is_default
 from ebullio._cooling.wall import FACES, Wall
-from ebullio._correlations.tube_bank import Bank
 
 _BANDS, _RINGS = 4, 12
 _GROWTH = 1.15  # of each ring's thickness over the one inside it
@@ -135,7 +136,7 @@ class Jacket(Cooler):
 
     def readings(self, wall_c: Array, flux: Array, state: JacketState, ambient_c: float) -> dict[str, float]:
         by_cell = self._melted(state.heat_k) @ self._kg_m2 @ self._area_m2 / (self._kg_m2.sum() * self._area_m2.sum())
-        return {"melted_fraction": float(by_cell.max())}
+        return {"melted_fraction": float(by_cell.max()), "_wall_c": self.wall.mean(wall_c)}
 
     def findings(self, history: Mapping[str, Array], state: JacketState) -> Findings:
         settings, melted, time_s = self._settings, history["melted_fraction"], history["time_s"]
@@ -159,6 +160,11 @@ class Jacket(Cooler):
         )
         if not settings.outside_h_w_m2k:
             found.assumptions.append("The jacket loses no heat to the ambient (cooling.outside_h_w_m2k = 0).")
+            grams = found.summary["coolant_mass_g"]
+            held = grams / 1e3 / settings.density_kg_m3, grams / 1e3 * settings.specific_heat_j_kgk
+            drift_k = towards_ambient_k(self.wall, history, history["_wall_c"], *held)
+            text = "The jacket exchanges no heat with the ambient. To include that, set cooling.outside_h_w_m2k."
+            found.omissions.append(Omission(text, warmer_or_colder(drift_k)))
         if len(self.wall.spans) == len(FACES):
             found.assumptions.append("No heat leaves by the cell's ends.")
         return found
@@ -214,10 +220,9 @@ class Jacket(Cooler):
 
 
 def _thickness_m(wall: Wall, settings: Pcm) -> float:
-    placed, radius = wall.arrangement, wall.diameter_m / 2
-    if placed is None:
+    lattice, radius = lattice_of(wall), wall.diameter_m / 2
+    if lattice is None:
         return (settings.thickness_mm or _USUAL_MM) / 1e3
-    lattice = Bank(wall.diameter_m, wall.diameter_m + placed.gap_m, placed.hexagonal)
     filling = math.sqrt(radius**2 + lattice.free_area / math.pi) - radius
     if settings.thickness_mm and settings.thickness_mm / 1e3 > 1.01 * filling:
         raise InputError(

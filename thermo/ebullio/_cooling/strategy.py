@@ -6,7 +6,8 @@ from typing import Any, ClassVar, NamedTuple, Self
 
 from pydantic import model_validator
 
-from ebullio._base.schema import Family, Model
+from ebullio._base.overrides import merge
+from ebullio._base.schema import Family, Model, dump
 from ebullio._base.units import Array
 from ebullio._cooling.wall import FACES, Wall
 
@@ -26,6 +27,25 @@ class Exchange(NamedTuple):
     """Other heat into the coolant, such as that of balancing resistors."""
 
 
+class Omission(NamedTuple):
+    """Something that the model leaves out in the design's favour. It is a caution if it could break a limit."""
+
+    text: str
+    """What is left out, and how to include it."""
+    shifts: Mapping[str, float]
+    """About how far it would move each key of the summary."""
+    gradient_share: float = 0.0
+    """The cells' peaks would also rise by this share of the gradient within a cell."""
+
+
+PEAKS = ("peak_cell_c", "peak_core_c", "peak_surface_c")
+
+
+def hotter(kelvin: float) -> dict[str, float]:
+    """The `shifts` of an omission that warms the cells."""
+    return dict.fromkeys(PEAKS, max(kelvin, 0.0))
+
+
 @dataclass
 class Findings:
     """What a part of the model has to say once a run is over."""
@@ -33,11 +53,17 @@ class Findings:
     summary: dict[str, Any] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)
+    cautions: list[str] = field(default_factory=list)
+    """Reasons that the verdict may not hold. The summary lists them among its warnings too."""
+    omissions: list[Omission] = field(default_factory=list)
+    """Ebullio's own, which may change."""
 
     def add(self, other: "Findings") -> None:
         self.summary |= other.summary
         self.warnings += other.warnings
         self.assumptions += other.assumptions
+        self.cautions += other.cautions
+        self.omissions += other.omissions
 
 
 class Cooler:
@@ -111,8 +137,8 @@ class Cooling(Family):
         if cls.model_fields["kind"].is_required():
             raise ValueError(f'{cls.__name__} needs a name: add a line such as kind: str = "mine" to the class')
         shared = {"kind": cls.model_fields["kind"].default} | {k: v for k, v in given.items() if k not in FACES}
-        partial = [name for name in FACES if isinstance(given.get(name), Mapping) and "kind" not in given[name]]
-        return {**given, **{name: shared | dict(given[name]) for name in partial}}
+        shared = {key: dump(one, given_only=True) if isinstance(one, Model) else one for key, one in shared.items()}
+        return {**given, **{name: merge(shared, given[name], model=cls) for name in partial_faces(given)}}
 
     @model_validator(mode="after")
     def _faces_have_no_faces(self) -> Self:
@@ -141,6 +167,18 @@ class _Stateless(Cooler):
 
     def flux(self, wall_c: Array, state: float, ambient_c: float) -> Array:
         return self._cooling.flux(wall_c, ambient_c, self.wall)
+
+
+def partial_faces(table: Mapping[str, Any]) -> list[str]:
+    """The faces whose tables, as they are written, name no `kind`."""
+    return [name for name in FACES if isinstance(table.get(name), Mapping) and "kind" not in table[name]]
+
+
+def strategies_of(cooling: Cooling | None) -> dict[str, Cooling]:
+    """The table and those of its faces, by their paths in a case."""
+    if cooling is None:
+        return {}
+    return {"cooling": cooling} | {f"cooling.{name}": own for name, own in cooling.by_face().items()}
 
 
 def is_default(table: Model, key: str) -> bool:

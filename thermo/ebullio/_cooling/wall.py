@@ -1,8 +1,10 @@
 """What a cooling strategy is told about the surface that it cools."""
 
-from collections.abc import Collection
-from dataclasses import dataclass, replace
+import math
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +12,17 @@ from numpy.typing import NDArray
 from ebullio._base.units import Array
 from ebullio._conduction.mesh import Mesh
 
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
 FACES = ("side", "bottom", "top")
+ENCLOSURE_SIDES = ("enclosure_width_mm", "enclosure_depth_mm", "enclosure_height_mm")
+
+
+def enclosure_keys(inside_m: Sequence[float]) -> dict[str, float]:
+    """The summary's keys for a box of this width, depth and height."""
+    sides = dict(zip(ENCLOSURE_SIDES, (1e3 * side for side in inside_m), strict=True))
+    return {"enclosure_l": 1e3 * math.prod(inside_m), **sides}
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +40,20 @@ class Arrangement:
     """The enclosure's inside, across the flow. Its depth is along the flow."""
     depth_m: float
     height_m: float
+
+    @property
+    def enclosure_m(self) -> Sequence[float]:
+        return self.width_m, self.depth_m, self.height_m
+
+    def neighbours(self, diameter_m: float) -> "csr_array":
+        """The Laplacian of the lattice: times a value of each cell, it sums that value's excess over each neighbour."""
+        from scipy.sparse import coo_array, csgraph, csr_array
+        from scipy.spatial import KDTree
+
+        centres = np.column_stack((self.x_m, self.y_m))
+        pairs = KDTree(centres).query_pairs(1.01 * (diameter_m + self.gap_m), output_type="ndarray")
+        links = coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(len(centres), len(centres)))
+        return csr_array(csgraph.laplacian(links + links.T))
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,8 +77,8 @@ class Wall:
     ambient_c: float
     """At the start."""
     arrangement: Arrangement | None = None
-    named: tuple[str, ...] = ()
-    """The faces whose own tables name this strategy."""
+    tables: Mapping[str, Any] = field(default_factory=dict)
+    """Where a case has tables for its faces: the one that holds on each face that this strategy acts on."""
 
     @classmethod
     def of(cls, mesh: Mesh, cells: int, initial_c: float, ambient_c: float, arrangement: Arrangement | None) -> "Wall":
@@ -91,6 +117,10 @@ class Wall:
     def total_area_m2(self) -> float:
         """Of all the cells."""
         return float(self.area_m2.sum()) * self.cells
+
+    @property
+    def cell_volume_m3(self) -> float:
+        return math.pi * self.diameter_m**2 / 4 * self.height_m
 
     def total(self, per_m2: Array) -> float:
         """The integral over every face of every cell, such as watts from a flux."""

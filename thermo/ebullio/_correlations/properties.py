@@ -23,6 +23,10 @@ class Phase(NamedTuple):
     def prandtl(self) -> float:
         return self.specific_heat * self.viscosity / self.conductivity
 
+    def at_pressure(self, atmospheres: float) -> "Phase":
+        """An ideal gas that was at 1 atm. Only its density changes."""
+        return self if atmospheres == 1 else self._replace(density=self.density * atmospheres)
+
 
 class Saturation(NamedTuple):
     """A liquid and its vapour in equilibrium."""

@@ -3,6 +3,9 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
+from ebullio._base.units import GRAVITY_M_S2, Array
 from ebullio._correlations.cross_flow import reynolds
 from ebullio._correlations.properties import Phase
 
@@ -75,3 +78,33 @@ def row_pressure_drop(phase: Phase, speed: float, bank: Bank) -> float:
         shape += 0.03 * (a - 1) * (b - 1)
         turbulent = shape / number ** (0.1 * b / a) * -math.expm1(-(number + 1000) / 2000)
     return (max(measured, creeping) / number + turbulent) * phase.density * throat**2 / 2
+
+
+def axial_permeability(bank: Bank) -> float:
+    """K in m², on the whole section, of laminar flow along the cylinders: mean speed = K × pressure gradient / μ.
+
+        K = 2 ε d² / (f Re),   f Re = a + b (P/D − 1) + c (P/D − 1)²
+
+    with the open share ε of the section and the hydraulic diameter d. Past P/D = 1.5, f Re keeps its last value.
+
+    Cheng and Todreas's fit for an inner channel, second-hand from the subchannel module of MOOSE.
+    """
+    excess = min(bank.pitch / bank.diameter - 1, 0.5)
+    if bank.staggered:
+        a, b, c = (26.0, 888.2, -3334.0) if excess < 0.1 else (62.97, 216.9, -190.2)
+    else:
+        a, b, c = (26.37, 374.2, -493.9) if excess < 0.1 else (35.55, 263.7, -190.2)
+    bore = 4 * bank.free_area / (math.pi * bank.diameter)
+    return 2 * bank.free_area / (bank.pitch * bank.row_pitch) * bore**2 / (a + b * excess + c * excess**2)
+
+
+def buoyant_rise_k(phase: Phase, bank: Bank, heat_w: Array) -> Array:
+    """How much a fluid warms as it rises by itself between upright cylinders that each shed `heat_w` evenly.
+
+        ΔT = √(2 P μ / (ρ² cp g β K A))
+
+    A is the section for each cylinder. The buoyancy of the mean rise, ΔT/2, drives a developed laminar flow, and the
+    way back down is free.
+    """
+    carried = phase.density**2 * phase.specific_heat * GRAVITY_M_S2 * max(abs(phase.expansion), 1e-5) / phase.viscosity
+    return (2 * np.maximum(heat_w, 0.0) / (carried * axial_permeability(bank) * bank.pitch * bank.row_pitch)) ** 0.5

@@ -1,12 +1,14 @@
 """Where a pack's cells stand, and what follows: the enclosure, shading, and conduction between neighbours."""
 
 import math
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 from pydantic import Field, field_validator
 
+from ebullio._base.materials import Material
 from ebullio._base.schema import Model
 from ebullio._base.units import Array
 from ebullio._cooling.wall import Arrangement
@@ -16,6 +18,7 @@ if TYPE_CHECKING:
 
 _VIEW_DIRECTIONS = 72
 _RAYS_A_DIAMETER = 24
+_MOST_OBLONG = 8  # columns over rows, past which a few empty places are better than full rows
 _ROUGHNESS_M = 2e-5  # what still parts two cells that touch
 
 
@@ -27,13 +30,18 @@ class Layout(Model):
     gap_mm: float = Field(ge=0, le=1000)
     """The space between neighbours."""
     columns: int | None = Field(None, ge=1, le=20_000)
-    """Cells in each row; by default as many as make the pack about square."""
+    """Cells in each row. By default the rows are full where the count allows, and the pack is as square as can be."""
     margin_mm: float | None = Field(None, ge=0, le=1000)
     """The space between the outer cells and the enclosure; by default the gap."""
     headspace_mm: float = Field(15.0, ge=0, le=5000)
     """The enclosure's height above the cells."""
     contact_w_k: float = Field(0.0, ge=0, le=100)
     """Conductance between neighbours through holders or potting, on top of that through the gap."""
+
+    wall_mm: float | None = Field(None, ge=0.05, le=500)
+    """The enclosure's walls, which count in the pack's mass alone. A bath's `vessel.wall_mm` replaces them."""
+    material: Material | None = None
+    """Their material; by default aluminium."""
 
     @field_validator("gap_mm")
     @classmethod
@@ -42,28 +50,34 @@ class Layout(Model):
             raise ValueError(f"{gap_mm:g} is too narrow. Lengths are in millimetres, and 0 makes the cells touch")
         return gap_mm
 
+    def columns_for(self, cells: int) -> int:
+        if self.columns:
+            return self.columns
+        square = math.ceil(math.sqrt(cells))
+        full = next(count for count in range(square, cells + 1) if cells % count == 0)
+        if full**2 <= _MOST_OBLONG * cells:
+            return full
+        return min(range(square, math.ceil(1.3 * square)), key=lambda count: -cells % count)
+
+    def walls_kg(self, inside_m: Sequence[float]) -> float:
+        return (self.material or Material.parse("aluminium")).box_kg(inside_m, (self.wall_mm or 0.0) / 1e3)
+
     def arrange(self, cells: int, diameter_m: float, height_m: float) -> Arrangement:
         return _arrange(self, cells, diameter_m, height_m)
 
     def neighbours(self, placed: Arrangement, diameter_m: float, height_m: float, k_w_mk: float) -> "csr_array":
         """G in W/K, such that G T is the heat that each cell gives to its neighbours."""
-        from scipy.sparse import coo_array, csgraph, csr_array
-        from scipy.spatial import KDTree
-
-        centres = np.column_stack((placed.x_m, placed.y_m))
-        pairs = KDTree(centres).query_pairs(1.01 * (diameter_m + placed.gap_m), output_type="ndarray")
         # Straight across the gap, which is gap + x²/R wide at x from its throat, out to half a radius each way.
         slenderness = math.sqrt(diameter_m / 2 / max(placed.gap_m, _ROUGHNESS_M))
         each = self.contact_w_k + 2 * k_w_mk * height_m * slenderness * math.atan(slenderness / 2)
-        links = coo_array((np.full(len(pairs), each), tuple(pairs.T)), shape=(len(centres), len(centres)))
-        return csr_array(csgraph.laplacian(links + links.T))
+        return each * placed.neighbours(diameter_m)
 
 
 @lru_cache(maxsize=8)
 def _arrange(layout: Layout, cells: int, diameter: float, height: float) -> Arrangement:
     hexagonal, gap = layout.pattern == "hexagonal", layout.gap_mm / 1e3
     margin = gap if layout.margin_mm is None else layout.margin_mm / 1e3
-    row, column = np.divmod(np.arange(cells), layout.columns or math.ceil(math.sqrt(cells)))
+    row, column = np.divmod(np.arange(cells), layout.columns_for(cells))
     pitch, inset = diameter + gap, margin + diameter / 2
     x = inset + pitch * (column + hexagonal * (row % 2) / 2)
     y = inset + pitch * row * (math.sqrt(3) / 2 if hexagonal else 1.0)

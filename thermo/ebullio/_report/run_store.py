@@ -1,6 +1,7 @@
 """A run's files, written and read back. Nothing in them is ever unpickled."""
 
 import json
+import math
 import os
 import warnings
 import zipfile
@@ -71,7 +72,10 @@ def read_run(folder: Path) -> tuple[Run, Band | None]:
     if case.cell is None:
         raise InputError(f"{folder / 'case.toml'}: it has no [cell], so it is not the case of this result.")
     count, size = case.pack.count if case.pack else 1, (case.cell.outer_diameter_mm / 1e3, case.cell.height_mm / 1e3)
-    arrangement = case.pack.layout.arrange(count, *size) if case.pack and case.pack.layout else None
+    layout = case.pack.layout if case.pack else None
+    if layout and layout.columns is None:  # only the first release left it out, and its packs were square
+        layout = layout.model_copy(update={"columns": math.ceil(math.sqrt(count))})
+    arrangement = layout.arrange(count, *size) if layout else None
 
     with _damaged(folder / "field.npz"):
         arrays = _read_arrays(folder / "field.npz")

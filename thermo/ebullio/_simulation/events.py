@@ -12,6 +12,7 @@ from ebullio._simulation.watch import EMPTY, FULL, TAPERED, Margin, Watch
 
 MOST_EVENTS = 1000
 _CLEARED = 100.0  # how far back a warning's margin must come before it can sound again
+_UNEVEN_K = 5.0
 _BALANCING_PAUSE_S = 600.0  # the resistors switch on and off all the time, and a shorter pause is the same event
 
 
@@ -21,20 +22,24 @@ class Events:
         self.listed: list[dict[str, Any]] = []
         self.warnings = {text: text for text in rig.programme.warnings}
         """By topic, so that each is said once."""
+        self.cautions: dict[str, str] = {}
+        """The same, for what puts the verdict in doubt."""
+        self._ran: set[Segment] = set()
         if rig.logged_v and (rig.bms.derate_from_c is not None or rig.bms.charge_v or rig.bms.balancing):
             self.warnings["idle"] = "The BMS only warns and trips, since the measured model keeps to its log's current."
         self._room = MOST_EVENTS
         self._sounding: set[str] = set()
         self._is_derating, self._bled_s = False, -np.inf
 
-    def note(self, passage: Passage) -> None:
+    def note(self, passage: Passage, segment: Segment) -> None:
         """What happened in an accepted window."""
+        self._ran.add(segment)
         self._note_warnings(passage)
         self._note_derating(passage)
         self._note_balancing(passage)
         lowest_v = np.minimum(passage.flow.cells.voltage_v.min(axis=1), passage.flow.pack_v)
         if (reversed_ := np.flatnonzero(lowest_v < 0)).size:
-            self.warnings.setdefault(
+            self.cautions.setdefault(
                 "reversed",
                 f"A voltage falls below zero at {passage.fine_time_s[reversed_[0]]:.0f} s: the cells cannot drive this "
                 "current, and what follows is not physical. Give the load a voltage stop, or the BMS a trip.",
@@ -56,7 +61,15 @@ class Events:
             self.warnings.setdefault(met.text, f"{name} ended early, at {time_s:.1f} s: {cause}.")
         elif at_once:
             sentence = f"{name} ended at once, at {time_s:.1f} s: it starts past {met.text}."
-            self.warnings.setdefault(segment.text, sentence)
+            # A discharge that the cells cannot even begin has tested nothing.
+            falls = met.stop is not None and met.stop.quantity == "voltage" and met.stop.sense < 0
+            refused = falls and segment not in self._ran and passage.flow.pack_a[0] > 0
+            (self.cautions if refused else self.warnings).setdefault(segment.text, sentence)
+        elif met.stop and met.stop.quantity == "temperature" and met.stop.sense > 0 and not np.any(segment.value):
+            coldest_c = float(passage.temperatures.min_c[-1])
+            if coldest_c < met.stop.value - _UNEVEN_K:
+                sentence = f"{name} ends on the hottest point, while the coldest is still at {coldest_c:.1f} °C."
+                self.cautions.setdefault(segment.text, sentence)
 
     def _note_warnings(self, passage: Passage) -> None:
         for margin in self._watch.alarms(passage):
@@ -80,8 +93,8 @@ class Events:
             time_s = float(passage.fine_time_s[derating[0]]) if crossed_s is None else crossed_s
             self._list(time_s, "derating", int(found.hottest[derating[0] // 2]), f"cell temperature over {from_c:g} °C")
             lag = " The vehicle would fall behind, but its distance is counted as if it kept its speed."
-            sentence = f"The BMS derates the load from {time_s:.0f} s.{lag if self._rig.programme.route else ''}"
-            self.warnings.setdefault("derating", sentence)
+            sentence = f"The BMS derates the load from {time_s:.0f} s, so the cells do less than was asked."
+            self.cautions.setdefault("derating", sentence + lag * bool(self._rig.programme.route))
 
     def _note_balancing(self, passage: Passage) -> None:
         if not passage.flow.bleed_w.any():

@@ -9,7 +9,7 @@ from ebullio._base.errors import InputError, quoted, suggestion
 from ebullio._base.overrides import join_path, look_up
 from ebullio._base.schema import Model
 from ebullio._cooling.strategy import Cooling
-from ebullio._cooling.wall import FACES
+from ebullio._cooling.wall import ENCLOSURE_SIDES, FACES
 
 SUMMARY_KEYS = (
     *("duration_s", "final_soc", "heat_j", "heat_irreversible_j", "heat_reversible_j", "energy_error"),
@@ -18,12 +18,14 @@ SUMMARY_KEYS = (
     *("min_cell_voltage_v", "max_cell_voltage_v", "min_voltage_v", "max_voltage_v", "voltage_rmse_mv", "camera_rmse_k"),
     *("peak_spread_k", "peak_cell_current_a", "min_cell_soc", "interconnect_heat_j", "balancing_heat_j"),
     *("pack_mass_kg", "specific_energy_wh_kg", "enclosure_l", "distance_km", "consumption_wh_km"),
+    *("vessel_mass_g", *ENCLOSURE_SIDES),
 )
 """The numbers that a summary can hold whatever the cooling. Each strategy lists its own in `reports`."""
 
 
 def summary_keys() -> list[str]:
-    own = [key for strategy in Cooling.members.values() for key in getattr(strategy, "reports", ())]
+    strategies = *Cooling.built_ins.values(), *Cooling.members.values()
+    own = [key for strategy in strategies for key in getattr(strategy, "reports", ())]
     return list(dict.fromkeys([*SUMMARY_KEYS, *own]))
 
 
@@ -88,6 +90,10 @@ def judge(limits: Mapping[str, Limit], summary: Mapping[str, Any]) -> dict[str, 
             value = look_up(summary, key) if key.startswith("sensors.") else summary.get(key)
         except InputError as error:
             raise InputError(f"limits: {error}") from None
+        # Where several strategies have this number, each of them must meet the limit.
+        others = (summary.get(f"{face}_{key}") for face in FACES)
+        broken = [one for one in (value, *others) if isinstance(one, int | float) and not limit.allows(one)]
+        value = max(broken, key=lambda one: abs(one - (limit.max or limit.min or 0.0)), default=value)
         met = bool(limit.allows(value)) if isinstance(value, int | float) else None
         verdicts[key] = {"value": value, "min": limit.min, "max": limit.max, "met": met}
     return verdicts

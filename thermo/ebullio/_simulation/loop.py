@@ -116,7 +116,7 @@ class Loop:
                 return met
             passage, margins, left_s = self._cut_at_crossing(attempt, passage, margins)
             window_s = min(window_s, left_s)
-            self._accept(passage)
+            self._accept(passage, segment)
             if met := _reached(margins, -1):
                 self.events.ended(segment, met, passage, self.state.time_s, at_once=False)
                 return met
@@ -176,9 +176,9 @@ class Loop:
             passage, margins = shorter, self._watch.margins(shorter, self._readings)
         return passage, margins, max(left_s / 4, 100 * _INSTANT_S)
 
-    def _accept(self, passage: Passage) -> None:
+    def _accept(self, passage: Passage, segment: Segment) -> None:
         rig = self._rig
-        self.events.note(passage)
+        self.events.note(passage, segment)
         self.recorder.add(passage)
         self.state, self._readings = self._balancer.decided(passage), dict(passage.readings[-1])
         self._report(self.state.time_s - rig.programme.start_s)

@@ -9,6 +9,7 @@ import numpy as np
 from ebullio._base.errors import InputError
 from ebullio._base.units import Array
 from ebullio._loads.segment import rising
+from ebullio._simulation.exposure import Exposure
 from ebullio._simulation.gauges import Gauges
 from ebullio._simulation.knots import simpson_means
 from ebullio._simulation.rig import MOST_ROWS, Rig
@@ -19,6 +20,8 @@ if TYPE_CHECKING:
     from ebullio._lab.camera.profile import Profile
 
 _BUFFERED_POINTS = 20_000
+
+_Columns = tuple[Array, dict[str, Array]]
 
 
 class _Buffer:
@@ -38,7 +41,7 @@ class _Buffer:
         for name, values in columns.items():
             self._columns[name].append(values[keep])
 
-    def drain(self) -> tuple[Array, dict[str, Array]]:
+    def drain(self) -> _Columns:
         drained = np.concatenate(self._times), {name: np.concatenate(parts) for name, parts in self._columns.items()}
         self._times, self._columns, self.points = [], defaultdict(list), 0
         return drained
@@ -59,6 +62,7 @@ class Recorder:
         self.lowest: dict[str, float] = {}
         self.totals: dict[str, float] = defaultdict(float)
         """Integrals over time of the electrical columns."""
+        self.exposure = Exposure(rig.cell)
         self.hottest_cell, self._peak_c = 0, -np.inf
         self._voltage = _Buffer() if rig.log and rig.log.voltage and rig.model and not rig.logged_v else None
         self._history: dict[str, list[float]] = defaultdict(list)
@@ -104,6 +108,11 @@ class Recorder:
     def history(self) -> dict[str, Array]:
         """The cooler's readings."""
         return {name: np.array(values) for name, values in self._history.items()}
+
+    def peak_cell_currents(self) -> tuple[float, float]:
+        """The highest discharge and charge current of any cell."""
+        high, low = self.highest, self.lowest
+        return high.get("max_cell_current_a", high["current_a"]), -low.get("min_cell_current_a", low["current_a"])
 
     def series(self) -> dict[str, Array]:
         self._flush()
@@ -179,6 +188,7 @@ class Recorder:
             ):
                 electrical |= {f"min_{name}": values.min(axis=1), f"max_{name}": values.max(axis=1)}
             thermal["spread_k"] = np.ptp(found.cell_mean_c, axis=1)
+            thermal["_coldest_mean_c"] = found.cell_mean_c.min(axis=1)
             thermal["_core_c"], thermal["_surface_c"] = found.cell_core_c.max(axis=1), found.cell_surface_c.max(axis=1)
             by_cell = found.cell_mean_c, found.cell_core_c, flow.current_a[::2], cells.soc[::2]
             c_rate = flow.pack_a[::2][new] / (self._rig.nominal.capacity_ah or 1.0)
@@ -207,8 +217,9 @@ class Recorder:
             return
         rows_s = self._row_times()
         self._rows["time_s"].append(rows_s)
-        for buffer in (self._electrical, self._thermal):
-            time_s, columns = buffer.drain()
+        electrical, thermal = self._electrical.drain(), self._thermal.drain()
+        self._expose(electrical, thermal)
+        for time_s, columns in (electrical, thermal):
             for name, values in columns.items():
                 self.highest[name] = max(float(values.max()), self.highest.get(name, -np.inf))
                 self.lowest[name] = min(float(values.min()), self.lowest.get(name, np.inf))
@@ -218,6 +229,12 @@ class Recorder:
         excess = np.maximum(columns["max_c"] - high, low - columns["_min_c"]) - 1e-6
         outside = np.clip(np.maximum(excess[1:], excess[:-1]) / np.maximum(np.abs(np.diff(excess)), 1e-12), 0, 1)
         self.totals["outside_window"] += float(outside @ np.diff(time_s))
+
+    def _expose(self, electrical: _Columns, thermal: _Columns) -> None:
+        (time_s, currents), (knots_s, temperatures) = electrical, thermal
+        highest_a, lowest_a = (currents.get(f"{end}_cell_current_a", currents["current_a"]) for end in ("max", "min"))
+        means_c = temperatures.get("_coldest_mean_c", temperatures["mean_c"]), temperatures["mean_c"]
+        self.exposure.add(time_s, highest_a, lowest_a, *(np.interp(time_s, knots_s, one) for one in means_c))
 
     def _row_times(self) -> Array:
         """Multiples of the interval and the marks, since the last flush."""

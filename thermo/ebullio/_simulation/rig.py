@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ebullio._base.errors import InputError, quoted
+from ebullio._base.schema import Model
 from ebullio._cell.electrical import Charge, Electrical, Measured
 from ebullio._conduction.mesh import Mesh
 from ebullio._conduction.window import Conduction
@@ -71,13 +72,17 @@ class Rig:
         self.conduction = _conduction(self.mesh, self.solver)
 
     def filled(self) -> Scenario:
-        """The scenario with the start that was settled on written in."""
+        """The scenario with the start and the rows that were settled on written in."""
         settled = {
             "ambient_c": float(self.ambient.value_c[0]) if self.ambient.time_s.size == 1 else None,
             "initial_c": self.initial_c,
             "initial_soc": self.initial_soc,
         }
-        return self.scenario.model_copy(update={"conditions": self.scenario.conditions.model_copy(update=settled)})
+        tables: dict[str, Model] = {"conditions": self.scenario.conditions.model_copy(update=settled)}
+        if layout := self.pack.layout:
+            layout = layout.model_copy(update={"columns": layout.columns_for(self.pack.count)})
+            tables["pack"] = self.pack.model_copy(update={"layout": layout})
+        return self.scenario.model_copy(update=tables)
 
     def _begin(self, replays: bool, mean_ocv: float) -> None:
         conditions, sensors, log, model = self.scenario.conditions, self.scenario.sensors, self.log, self.model

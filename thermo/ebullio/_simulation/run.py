@@ -39,8 +39,8 @@ def run(scenario: Scenario) -> Run:
         recorder = loop.recorder
         series = recorder.series()
         comparisons = compare(rig, recorder, series)
-        summary = summarise(rig, loop, ending, comparisons)
         fields, cells = recorder.fields(), recorder.cell_history()
+        summary = summarise(rig, loop, ending, comparisons, fields)
     return Run(rig.filled(), summary, series, fields, cells, comparisons, rig.wall.arrangement, recorder.profile)
 
 

@@ -8,18 +8,19 @@ import numpy as np
 
 from ebullio._base.files import json_ready
 from ebullio._base.schema import FORMAT
+from ebullio._cooling.wall import ENCLOSURE_SIDES, enclosure_keys
+from ebullio._simulation.cautions import cautions_of
 from ebullio._simulation.comparison import Comparison
 from ebullio._simulation.limits import judge
 from ebullio._simulation.loop import Ending, Loop
+from ebullio._simulation.omissions import past_margins
 from ebullio._simulation.rig import Rig
-from ebullio._simulation.watch import SOC_RESERVE
+from ebullio._simulation.snapshots import Fields
 
 USUAL_SPREAD_K = 5.0
-_ENERGY_TOLERANCE = 1e-3
-_RUNAWAY_C = 80.0
 
 
-def summarise(rig: Rig, loop: Loop, ending: Ending, comparisons: list[Comparison]) -> dict[str, Any]:
+def summarise(rig: Rig, loop: Loop, ending: Ending, comparisons: list[Comparison], fields: Fields) -> dict[str, Any]:
     high, low, totals = loop.recorder.highest, loop.recorder.lowest, loop.recorder.totals
     cooled = rig.cooler.findings(loop.recorder.history(), loop.state.wall.cooler)
     summary: dict[str, Any] = {
@@ -48,7 +49,15 @@ def summarise(rig: Rig, loop: Loop, ending: Ending, comparisons: list[Comparison
     summary = json_ready(summary)
 
     verdicts = judge(rig.scenario.limits, summary)
-    warnings = [*loop.events.warnings.values(), *_warnings(rig, loop, summary), *rig.notes.warnings, *cooled.warnings]
+    cautions = [
+        *loop.events.cautions.values(),
+        *cautions_of(rig.scenario, loop.recorder, summary),
+        *cooled.cautions,
+        *past_margins(rig, loop.recorder, fields, summary | {"limits": verdicts}, cooled.omissions),
+    ]
+    warnings = [*loop.events.warnings.values(), *_warnings(summary), *rig.notes.warnings, *cooled.warnings]
+    # An omission's caution begins with its warning, which need not be said twice.
+    warnings = [*cautions, *(text for text in warnings if not any(one.startswith(text) for one in cautions))]
     warnings += [
         f"limits.{key} was not checked: this run has no such number."
         for key in verdicts
@@ -57,6 +66,7 @@ def summarise(rig: Rig, loop: Loop, ending: Ending, comparisons: list[Comparison
     return summary | {
         "limits": verdicts,
         "passed": all(verdict["met"] is not False for verdict in verdicts.values()),
+        "cautions": list(dict.fromkeys(cautions)),
         "events": sorted(loop.events.listed, key=lambda event: event["time_s"]),
         "warnings": list(dict.fromkeys(warnings)),
         "assumptions": list(dict.fromkeys([*rig.notes.assumptions, *cooled.assumptions])),
@@ -86,27 +96,30 @@ def _electrical(loop: Loop) -> dict[str, Any]:
 
 def _pack(rig: Rig, loop: Loop, summary: dict[str, Any]) -> dict[str, Any]:
     high, low, totals = loop.recorder.highest, loop.recorder.lowest, loop.recorder.totals
+    enclosure = _enclosure(rig, summary)
     grams = rig.pack.count * rig.cell.totals()["mass_g"]
-    grams += sum(summary.get(key) or 0.0 for key in ("coolant_mass_g", "vessel_mass_g"))
-    found = {
+    grams += sum((summary | enclosure).get(key) or 0.0 for key in ("coolant_mass_g", "vessel_mass_g", "plate_mass_g"))
+    return {
         "peak_spread_k": high.get("spread_k", 0.0),
         "hottest_cell": loop.recorder.hottest_cell,
-        "peak_cell_current_a": max(_cell_currents(loop)),
+        "peak_cell_current_a": max(loop.recorder.peak_cell_currents()),
         "min_cell_soc": low.get("min_cell_soc", low["soc"]),
         "interconnect_heat_j": totals["_interconnect_w"],
         "balancing_heat_j": totals["_balancing_w"],
         "pack_mass_kg": grams / 1e3,
         "specific_energy_wh_kg": rig.nominal.energy_wh / (grams / 1e3),
+        **enclosure,
     }
-    if placed := rig.wall.arrangement:
-        found["enclosure_l"] = 1e3 * placed.width_m * placed.depth_m * placed.height_m
-    return found
 
 
-def _cell_currents(loop: Loop) -> tuple[float, float]:
-    """The highest discharge and charge current of any cell."""
-    high, low = loop.recorder.highest, loop.recorder.lowest
-    return high.get("max_cell_current_a", high["current_a"]), -low.get("min_cell_current_a", low["current_a"])
+def _enclosure(rig: Rig, summary: dict[str, Any]) -> dict[str, float]:
+    """The layout's, as far as a vessel has not given its own."""
+    layout, placed = rig.pack.layout, rig.wall.arrangement
+    if layout is None or placed is None:
+        return {}
+    inside_m = [summary[key] / 1e3 for key in ENCLOSURE_SIDES if key in summary] or placed.enclosure_m
+    walls = {"vessel_mass_g": 1e3 * layout.walls_kg(inside_m)} if layout.wall_mm else {}
+    return {key: value for key, value in (enclosure_keys(inside_m) | walls).items() if key not in summary}
 
 
 def _measured(rig: Rig, comparisons: list[Comparison]) -> dict[str, Any]:
@@ -141,27 +154,6 @@ def _energy_error(rig: Rig, loop: Loop, heat_j: float) -> float:
     return abs(math.fsum(terms)) / max(*map(abs, terms), least_j)
 
 
-def _warnings(rig: Rig, loop: Loop, summary: dict[str, Any]) -> Iterator[str]:
-    high, low = loop.recorder.highest, loop.recorder.lowest
-    discharge_a, charge_a = _cell_currents(loop)
-    extremes = {
-        "min_v": (summary["min_cell_voltage_v"], -1, "voltage falls to", "V"),
-        "max_v": (summary["max_cell_voltage_v"], 1, "voltage rises to", "V"),
-        "discharge_a": (discharge_a, 1, "discharge current reaches", "A"),
-        "charge_a": (charge_a, 1, "charge current reaches", "A"),
-        "min_c": (summary["min_cell_c"], -1, "temperature falls to", "°C"),
-        "max_c": (summary["peak_cell_c"], 1, "temperature rises to", "°C"),
-    }
-    for key, (value, sense, what, unit) in extremes.items():
-        rating = getattr(rig.cell.rated, key, None)
-        if rating is not None and value is not None and sense * (value - rating) > 1e-3 * abs(rating):
-            yield f"A cell's {what} {value:.4g} {unit}, past its rated {rating:g} {unit}."
-    if rig.model and summary["peak_cell_c"] > _RUNAWAY_C:
-        yield f"A cell passes {_RUNAWAY_C:g} °C. The reactions that lead to thermal runaway are not modelled."
-    lowest, highest = low.get("min_cell_soc", low["soc"]), high.get("max_cell_soc", high["soc"])
-    if lowest < -0.01 or highest > 1.001 + SOC_RESERVE:
-        yield f"The state of charge spans {lowest:.2f} to {highest:.2f}. Check capacity_ah and conditions.initial_soc."
+def _warnings(summary: dict[str, Any]) -> Iterator[str]:
     if summary.get("peak_spread_k", 0.0) > USUAL_SPREAD_K:
         yield f"The cells differ by up to {summary['peak_spread_k']:.1f} K, more than the usual limit of 5 K."
-    if summary["energy_error"] > _ENERGY_TOLERANCE:
-        yield f"The energy balance is out by {summary['energy_error']:.2%}."

@@ -1,22 +1,26 @@
 """What a bath reports once a run is over."""
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from ebullio._base.units import Array
 from ebullio._cooling.bath.hardware import COVER_M, Container, condenser_duty_w
 from ebullio._cooling.bath.pool import LEAST_GAS_FRACTION, Contents
-from ebullio._cooling.bath.settings import Bath, Condenser, Vessel
+from ebullio._cooling.bath.settings import Bath, Condenser, Vessel, fill_caution
 from ebullio._cooling.boiling import AT_BOILING_K
 from ebullio._cooling.convection import outside, range_warnings
-from ebullio._cooling.coolant import coolant_findings
-from ebullio._cooling.strategy import Findings, is_default
-from ebullio._cooling.wall import Wall
+from ebullio._cooling.coolant import L_MIN_PER_M3_S, boils_unseen, coolant_findings, frozen
+from ebullio._cooling.strategy import Findings, Omission, is_default
+from ebullio._cooling.wall import Wall, enclosure_keys
 from ebullio._correlations.condensation import LAMINAR_FILM_REYNOLDS
 from ebullio._fluids.fluid import Fluid
 
 _LITTLE_GAS_FRACTION = 0.2
+_LITTLE_ROOM_K = 10.0
 _LOW_LIQUID_FRACTION = 0.8
+_WATER_GLYCOL_J_M3K = 3.55e6  # half and half, at 25 °C
+_COOLANT_RISE_K = 2.0  # small enough for the condenser to be at one temperature, as the model has it
 
 
 @dataclass(frozen=True)
@@ -25,17 +29,19 @@ class BathRecord:
     fluid: Fluid
     wall: Wall
     container: Container
+    filled: Contents
     first: Contents
     last: Contents
     history: Mapping[str, Array]
 
     def findings(self) -> Findings:
         bath, history, liquid_c = self.bath, self.history, self.history["liquid_c"]
-        found = coolant_findings(self.fluid, self.first.fluid_kg, liquid_c, touches_cells=True)
+        found = coolant_findings(self.fluid, self.filled.fluid_kg, liquid_c, touches_cells=True)
         found.summary |= {
             "peak_liquid_c": float(liquid_c.max()),
             "peak_pressure_kpa": float(history["pressure_kpa"].max()),
-            "boiled_off_g": 1e3 * (self.first.fluid_kg - self.last.fluid_kg),
+            "min_pressure_kpa": float(history["pressure_kpa"].min()),
+            "boiled_off_g": 1e3 * (self.filled.fluid_kg - self.last.fluid_kg),
             "boiling_onset_s": None,
             "chf_margin": None,
             "parasitic_power_w": 0.0,
@@ -43,14 +49,14 @@ class BathRecord:
         }
         if self.container.mass_kg:
             found.summary["vessel_mass_g"] = 1e3 * self.container.mass_kg
+        if self.container.box and bath.vessel and bath.vessel.height_mm:
+            found.summary |= enclosure_keys(self.container.box[:3])
         found.add(self._of_seal(bath.vessel) if bath.vessel and bath.vessel.sealed else self._of_opening())
-        found.warnings += self._level_warnings()
+        found.add(self._of_level())
         if bath.vessel:
             found.warnings += self._idle_key_warnings(bath.vessel)
         if bath.condenser:
             found.add(self._of_condenser(bath.condenser))
-        if self.last.boiling:
-            found.add(bath.boiling.findings(self.last.boiling, self.wall, history))
         warmest = self.fluid.bulk(float(liquid_c.max()))
         found.warnings += range_warnings(self.wall, warmest, float(history["_difference_k"].max()))
         found.assumptions += self._assumptions()
@@ -59,11 +65,13 @@ class BathRecord:
     def _of_opening(self) -> Findings:
         found, name = Findings(), self.fluid.name
         if self.first.temperature_c < self.wall.initial_c - AT_BOILING_K:
-            found.warnings.append(
+            found.cautions.append(
                 f"{name} boils at {self.first.temperature_c:.1f} °C at this pressure, so the liquid starts there and "
                 f"not at {self.wall.initial_c:g} °C. The cells' heat above that boils some off at once. To hold it "
                 "warmer, seal the vessel."
             )
+        hottest_c = float((self.history["liquid_c"] + self.history["_difference_k"]).max())
+        found.cautions += boils_unseen(self.fluid, hottest_c, self.bath.pressure_kpa)
         if self.first.boiling:
             found.assumptions.append(
                 f"The pressure is held at {self.bath.pressure_kpa:g} kPa. No {name} evaporates until it reaches its "
@@ -72,29 +80,42 @@ class BathRecord:
         return found
 
     def _of_seal(self, vessel: Vessel) -> Findings:
-        found, history, first = Findings(), self.history, self.first
-        full = history["_gas_m3"] <= LEAST_GAS_FRACTION * first.gas_m3 * (1 + 1e-6)
-        if full.any():
-            found.warnings.append(
-                f"The expanding liquid fills the vessel by {history['time_s'][full.argmax()]:.0f} s. The true pressure "
-                "would then rise far above what is reported: leave more gas space."
+        found, filled = Findings(cautions=list(self._fullness_cautions())), self.filled
+        if vessel.fill_c is None:
+            found.cautions += fill_caution(filled.temperature_c)
+        if (vented_kg := filled.fluid_kg - self.last.fluid_kg) > 0:
+            when = ", some of it before the start" * (self.first.fluid_kg < filled.fluid_kg)
+            found.warnings.append(f"The relief valve opens, and vents {1e3 * vented_kg:.3g} g of fluid{when}.")
+        source = ", the start of the run (cooling.vessel.fill_c is not given)" * (vessel.fill_c is None)
+        found.assumptions.append(f"The vessel was filled and closed at {filled.temperature_c:.3g} °C{source}.")
+        if vessel.air_kpa is None and filled.air_mol:
+            vapour_pa = self.fluid.saturation(filled.temperature_c).pressure if self.fluid.boils else 0.0
+            found.assumptions.append(
+                f"The vessel was closed at {self.bath.pressure_kpa:g} kPa, which traps "
+                f"{(filled.pressure - vapour_pa) / 1e3:.3g} kPa of air. If it is degassed, set cooling.vessel.air_kpa."
             )
-        elif (left := history["_gas_m3"].min() / first.gas_m3) < _LITTLE_GAS_FRACTION:
-            found.warnings.append(
+        if filled.air_mol and self.bath.condenser:
+            found.assumptions.append("Air blankets the condenser in proportion to its share of the gas: an estimate.")
+        return found
+
+    def _fullness_cautions(self) -> Iterator[str]:
+        gas_m3, first_m3 = self.history["_gas_m3"], self.filled.gas_m3
+        swelling_m3_k = self.container.liquid_m3 * self.fluid.bulk(float(self.history["liquid_c"].max())).expansion
+        if (full := gas_m3 <= LEAST_GAS_FRACTION * first_m3 * (1 + 1e-6)).any():
+            yield (
+                f"The expanding liquid fills the vessel by {self.history['time_s'][full.argmax()]:.0f} s. The true "
+                "pressure would then rise far above what is reported: leave more gas space."
+            )
+        elif (left := gas_m3.min() / first_m3) < _LITTLE_GAS_FRACTION:
+            yield (
                 f"The expanding liquid leaves only {left:.0%} of the gas space. A little more heat would fill the "
                 "vessel: leave more room."
             )
-        if (vented_kg := first.fluid_kg - self.last.fluid_kg) > 0:
-            found.warnings.append(f"The relief valve opens, and vents {1e3 * vented_kg:.3g} g of fluid.")
-        if vessel.air_kpa is None and first.air_mol:
-            vapour_pa = self.fluid.saturation(first.temperature_c).pressure if self.fluid.boils else 0.0
-            found.assumptions.append(
-                f"The vessel was closed at {self.bath.pressure_kpa:g} kPa, which traps "
-                f"{(first.pressure - vapour_pa) / 1e3:.3g} kPa of air. If it is degassed, set cooling.vessel.air_kpa."
+        elif gas_m3.min() < _LITTLE_ROOM_K * swelling_m3_k:
+            yield (
+                f"The vessel is nearly full: about {gas_m3.min() / swelling_m3_k:.1f} K more would let the liquid "
+                "fill it, and the pressure would then rise steeply. Leave more gas space."
             )
-        if first.air_mol and self.bath.condenser:
-            found.assumptions.append("Air blankets the condenser in proportion to its share of the gas: an estimate.")
-        return found
 
     def _idle_key_warnings(self, vessel: Vessel) -> Iterator[str]:
         if not vessel.sealed and (vessel.air_kpa is not None or vessel.relief_kpa):
@@ -104,28 +125,39 @@ class BathRecord:
         if not vessel.wall_mm and (vessel.material != Vessel().material or not is_default(vessel, "outside_h_w_m2k")):
             yield "cooling.vessel.material and outside_h_w_m2k do nothing without wall_mm."
 
-    def _level_warnings(self) -> Iterator[str]:
+    def _of_level(self) -> Findings:
         box, liquid_m3, level_mm = self.container.box, self.container.liquid_m3, self.history.get("level_mm")
+        found, vessel = Findings(), self.bath.vessel
         if level_mm is not None and level_mm.min() < 1e3 * self.wall.height_m:
-            yield f"The level is as low as {level_mm.min():.1f} mm, which leaves the cells' tops dry."
+            found.warnings.append(f"The level is as low as {level_mm.min():.1f} mm, which leaves the cells' tops dry.")
+        if level_mm is not None and vessel and not vessel.sealed and level_mm.max() > (vessel.height_mm or math.inf):
+            found.warnings.append("The expanding liquid spills over the vessel's rim, but is still counted.")
         if level_mm is None and (left := self.history["_liquid_fraction"].min()) < _LOW_LIQUID_FRACTION:
-            yield (
+            found.cautions.append(
                 f"{1 - left:.0%} of the liquid boils away, but the cells are still taken as wet all over, and may run "
                 "hotter. To follow the level, give [cooling.vessel] its dimensions or a level_mm."
             )
         if box and level_mm is None and liquid_m3 < (covering := box.volume_below(box.cell_height)):
-            yield (
+            found.cautions.append(
                 f"It takes {1e3 * covering:.3g} L to cover this layout, more than cooling.liquid_l. The cells are "
                 "still taken as wet all over; add [cooling.vessel] to follow the level."
             )
         if box and liquid_m3 > box.room * (1 + 1e-9):
-            yield (
+            text = (
                 f"The layout's enclosure holds only {1e3 * box.room:.3g} L, less than cooling.liquid_l. All the liquid "
                 "still takes part; raise pack.layout.headspace_mm or margin_mm to make room for it."
             )
+            found.warnings.append(text)
+            found.omissions.append(Omission(text, {"enclosure_l": 1e3 * (liquid_m3 - box.room)}))
+        return found
 
     def _of_condenser(self, condenser: Condenser) -> Findings:
+        peak_w = float(self.history["condenser_w"].max())
+        flow_l_min = L_MIN_PER_M3_S * peak_w / (_WATER_GLYCOL_J_M3K * _COOLANT_RISE_K)
         found = Findings({"condenser_heat_j": self.last.to_condenser_j})
+        found.summary |= {"peak_condenser_w": peak_w, "condenser_flow_l_min": flow_l_min}
+        if condenser.coolant_c is not None:
+            found.cautions += frozen(self.fluid, condenser.coolant_c, "on the condenser")
         found.assumptions.append("Whatever pumps or cools the condenser's coolant is not counted as parasitic power.")
         if not self.fluid.boils:
             found.warnings.append(f"The condenser does nothing, since {self.fluid.name} does not boil here.")
@@ -146,12 +178,17 @@ class BathRecord:
         bath, container = self.bath, self.container
         mixing = "The liquid's layering is an estimate" if bath.layering else "The liquid is well mixed"
         if bath.vessel is None:
-            yield f"{mixing}, wets the whole cell, and loses no heat to a vessel or the room."
+            wetted = "side" if container.covers_base else "cell"
+            yield f"{mixing}, wets the whole {wetted}, and loses no heat to a vessel or the room."
         else:
             yield (
                 f"{mixing}. The vessel holds {container.heat_capacity_j_k:.3g} J/K at the liquid's temperature, and "
                 f"loses {container.ua_w_k:.3g} W/K to the ambient."
             )
+        if container.covers_base:
+            yield "Each cell stands on its base, which sheds no heat. If liquid gets under it, set cooling.wet_base."
+        elif "bottom" in self.wall.spans:
+            yield "The liquid reaches each cell's base."
         if bath.liquid_l is None and not (bath.vessel and bath.vessel.level_mm):
             yield f"The {1e3 * container.liquid_m3:.3g} L of liquid cover the cells by up to {1e3 * COVER_M:g} mm."
         if self.wall.cells > 1:

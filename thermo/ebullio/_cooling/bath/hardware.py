@@ -7,6 +7,7 @@ import numpy as np
 
 from ebullio._base.errors import InputError
 from ebullio._cooling.bath.settings import Bath, Condenser, Vessel
+from ebullio._cooling.spacing import most_cells
 from ebullio._cooling.wall import Wall
 from ebullio._correlations.condensation import film_coefficient
 from ebullio._correlations.properties import Saturation
@@ -44,6 +45,9 @@ class Container:
         self.box = box = _box(vessel, wall)
         self.liquid_m3 = _liquid_m3(bath, vessel, box)
         self._first_level = vessel.level_mm and vessel.level_mm / 1e3
+        self.fill_c = wall.initial_c if vessel.fill_c is None else vessel.fill_c
+        has_floor = bool(box or vessel.level_mm) and "side" in wall.spans
+        self.covers_base = "bottom" in wall.spans and (has_floor if bath.wet_base is None else not bath.wet_base)
         self._has_level = bath.vessel is not None and bool(box or vessel.level_mm)
 
         self.gas_m3 = vessel.gas_l / 1e3 if vessel.gas_l else box.room - self.liquid_m3 if box else None
@@ -72,7 +76,12 @@ def _box(vessel: Vessel, wall: Wall) -> Box | None:
     spans = [float(np.ptp(placed.x_m)), float(np.ptp(placed.y_m))] if placed else [0.0, 0.0]
     needed = [span + wall.diameter_m for span in sorted(spans)] + [wall.height_m]
     too_small = any(have < need - 1e-9 for have, need in zip([*sorted(box[:2]), box.height], needed, strict=True))
-    if too_small or box.width * box.depth <= box.cells_area:
+    if not too_small and wall.cells > (most := most_cells(box.width, box.depth, wall.diameter_m)):
+        raise InputError(
+            f"cooling.vessel: a floor of {vessel.width_mm:g} × {vessel.depth_mm:g} mm cannot hold {wall.cells:,} cells "
+            f"of {1e3 * wall.diameter_m:.4g} mm. Circles cover at most 90.7 % of a floor, so at most {most:,} fit."
+        )
+    if too_small:
         have, need = (" × ".join(f"{1e3 * side:.4g}" for side in sides) for sides in (box[:3], needed))
         cells_text = f"the cells, which take {need} mm" if placed else f"{wall.cells} cell(s) of {need} mm"
         raise InputError(f"cooling.vessel: {have} mm cannot hold {cells_text}.")
@@ -106,7 +115,7 @@ def _walls(vessel: Vessel, box: Box | None) -> tuple[float, float]:
     outside = [side + 2 * thickness for side in inside]
     through = solid.k_w_mk * (_area(*inside) + _area(*outside)) / (2 * thickness)
     away = vessel.outside_h_w_m2k * _area(*outside)
-    return solid.density_kg_m3 * (math.prod(outside) - math.prod(inside)), through * away / (through + away)
+    return solid.box_kg(inside, thickness), through * away / (through + away)
 
 
 def _area(width: float, depth: float, height: float) -> float:

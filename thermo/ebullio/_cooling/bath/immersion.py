@@ -8,12 +8,14 @@ import numpy as np
 
 from ebullio._base.errors import InputError
 from ebullio._base.units import GRAVITY_M_S2, ZERO_CELSIUS_K, Array
+from ebullio._cooling.bath.doubts import doubts_of
 from ebullio._cooling.bath.findings import BathRecord
 from ebullio._cooling.bath.hardware import Container
 from ebullio._cooling.bath.pool import DRY_FRACTION, Contents, Heating, HeldPool, SealedPool
 from ebullio._cooling.bath.settings import Bath
-from ebullio._cooling.boiling import CRITICAL_FLUX, DRY, Onset
+from ebullio._cooling.boiling import CRITICAL_FLUX, DRY, BoilingWall, Onset
 from ebullio._cooling.convection import free_coefficients
+from ebullio._cooling.omissions import wall_readings
 from ebullio._cooling.strategy import Cooler, Exchange, Findings
 from ebullio._cooling.wall import Wall
 from ebullio._correlations.boiling import blend, critical_heat_flux
@@ -27,7 +29,7 @@ class BathState(NamedTuple):
     contents: Contents
     layering_k: float
     """The top of the liquid less its bottom."""
-    onset: Onset
+    onsets: tuple[Onset, ...]
 
 
 class Immersion(Cooler):
@@ -38,6 +40,7 @@ class Immersion(Cooler):
         if self.fluid.is_gas:
             raise InputError(f'cooling.fluid: {self.fluid.name} is a gas. Use kind = "air" or "flow".')
         self.gap_k_w_mk = self.fluid.bulk(wall.initial_c).conductivity
+        self._boiling = BoilingWall(wall, settings.boiling)
         self.pool: HeldPool | SealedPool
         if settings.vessel and settings.vessel.sealed:
             self.pool = SealedPool(settings, settings.vessel, self.fluid, self.container, wall.initial_c)
@@ -47,29 +50,13 @@ class Immersion(Cooler):
     def initial_state(self) -> BathState:
         first = self.pool.initial
         superheat = self.wall.initial_c - first.boiling.temperature_c if first.boiling else 0.0
-        return BathState(first, 0.0, self.settings.boiling.first_onset(self.wall.cells, superheat))
+        return BathState(first, 0.0, self._boiling.first_onsets(superheat))
 
     def flux(self, wall_c: Array, state: BathState, ambient_c: float) -> Array:
-        wall, contents, level = self.wall, state.contents, self._level_m(state.contents)
-        film_c = (wall.mean(wall_c) + contents.temperature_c) / 2
-        depth = wall.height_m if level is None else min(max(level, 1e-4), wall.height_m)
-        difference = wall_c - contents.temperature_c
-        if state.layering_k:
-            difference -= state.layering_k * (np.minimum(wall.z_m / depth, 1.0) - 0.5)
-
-        wet_edges = np.minimum(wall.side_edges_m, depth) if depth < wall.height_m else None
-        flux = free_coefficients(wall, self.fluid.bulk(film_c), difference, wet_edges) * difference
-        if contents.boiling:
-            superheat = self._superheat_k(wall_c, contents, level)
-            if superheat.max() > 0:
-                flux = blend(flux, state.onset.active * self.settings.boiling.law(contents.boiling).flux(superheat))
-        if level is None or level > wall.height_m + _MENISCUS_M:
-            return flux
-
-        gas = contents.boiling.vapour if contents.boiling else get_fluid("air").bulk(film_c)
-        dry_edges = np.maximum(wall.side_edges_m, min(depth, wall.height_m - 1e-4))
-        wet = self._wet_fraction(level)
-        return wet * flux + (1 - wet) * free_coefficients(wall, gas, difference, dry_edges) * difference
+        flux = self._uncovered_flux(wall_c, state)
+        if self.container.covers_base:
+            flux[:, self.wall.spans["bottom"]] = 0.0
+        return flux
 
     def advance(self, state: BathState, exchange: Exchange) -> BathState:
         mean_w = self.wall.total(exchange.mean_flux)
@@ -77,12 +64,11 @@ class Immersion(Cooler):
         heating = Heating(exchange.duration_s, mean_w + exchange.extra_w, rise_w, exchange.ambient_c)
         contents = self.pool.advance(state.contents, heating)
         layering = self._layering_k(state, contents, heating, exchange) if self.settings.layering else 0.0
-        onset, boiling = state.onset, self.settings.boiling
-        if contents.boiling and boiling.can_change(onset):
-            onset = boiling.next_onset(
-                onset, self._wet_superheat_k(exchange.final_wall_c, contents), heating.duration_s
-            )
-        return BathState(contents, layering, onset)
+        onsets = state.onsets
+        if contents.boiling and self._boiling.can_change(onsets):
+            superheat = self._wet_superheat_k(exchange.final_wall_c, contents)
+            onsets = self._boiling.next_onsets(onsets, superheat, heating.duration_s)
+        return BathState(contents, layering, onsets)
 
     def energy_j(self, state: BathState) -> dict[str, float]:
         contents = state.contents
@@ -98,7 +84,7 @@ class Immersion(Cooler):
         readings = {
             "liquid_c": contents.temperature_c,
             "pressure_kpa": contents.pressure / 1e3,
-            "_difference_k": abs(self.wall.mean(wall_c) - contents.temperature_c),
+            **wall_readings(self.wall, wall_c, flux, contents.temperature_c),
             "_liquid_fraction": contents.liquid_kg / self.pool.initial.liquid_kg,
             "_gas_m3": min(contents.gas_m3, 1e9),
         }
@@ -106,11 +92,13 @@ class Immersion(Cooler):
             peak_flux = float(flux.max())
             readings |= {
                 "saturation_c": contents.boiling.temperature_c,
-                "boiled_off_g": 1e3 * (self.pool.initial.fluid_kg - contents.fluid_kg),
+                "boiled_off_g": 1e3 * (self.pool.filled.fluid_kg - contents.fluid_kg),
                 "superheat_k": float(self._wet_superheat_k(wall_c, contents).max()),
                 "flux_w_m2": peak_flux,
                 "_critical_fraction": peak_flux / critical_heat_flux(contents.boiling),
             }
+        if self.settings.condenser:
+            readings["condenser_w"] = self.pool.condensing_w(contents, readings["_heat_w"], ambient_c)
         if level is not None:
             readings["level_mm"] = 1e3 * level
         if self.settings.layering:
@@ -127,8 +115,35 @@ class Immersion(Cooler):
         }
 
     def findings(self, history: Mapping[str, Array], state: BathState) -> Findings:
-        first, last = self.pool.initial, state.contents
-        return BathRecord(self.settings, self.fluid, self.wall, self.container, first, last, history).findings()
+        contents = self.pool.filled, self.pool.initial, state.contents
+        record = BathRecord(self.settings, self.fluid, self.wall, self.container, *contents, history)
+        found = record.findings()
+        if state.contents.boiling:
+            found.add(self._boiling.findings(state.contents.boiling, history))
+        found.add(doubts_of(record, has_boiled=found.summary["boiling_onset_s"] is not None))
+        return found
+
+    def _uncovered_flux(self, wall_c: Array, state: BathState) -> Array:
+        wall, contents, level = self.wall, state.contents, self._level_m(state.contents)
+        film_c = (wall.mean(wall_c) + contents.temperature_c) / 2
+        depth = wall.height_m if level is None else min(max(level, 1e-4), wall.height_m)
+        difference = wall_c - contents.temperature_c
+        if state.layering_k:
+            difference -= state.layering_k * (np.minimum(wall.z_m / depth, 1.0) - 0.5)
+
+        wet_edges = np.minimum(wall.side_edges_m, depth) if depth < wall.height_m else None
+        flux = free_coefficients(wall, self.fluid.bulk(film_c), difference, wet_edges) * difference
+        if contents.boiling:
+            superheat = self._superheat_k(wall_c, contents, level)
+            if superheat.max() > 0:
+                flux = blend(flux, self._boiling.flux(contents.boiling, superheat, state.onsets))
+        if level is None or level > wall.height_m + _MENISCUS_M:
+            return flux
+
+        gas = contents.boiling.vapour if contents.boiling else get_fluid("air").bulk(film_c)
+        dry_edges = np.maximum(wall.side_edges_m, min(depth, wall.height_m - 1e-4))
+        wet = self._wet_fraction(level)
+        return wet * flux + (1 - wet) * free_coefficients(wall, gas, difference, dry_edges) * difference
 
     def _level_m(self, contents: Contents) -> float | None:
         if self.settings.vessel is None:
@@ -158,9 +173,10 @@ class Immersion(Cooler):
         """Each cell's highest superheat under the level, [cells, 1]."""
         level = self._level_m(contents)
         superheat = self._superheat_k(wall_c, contents, level)
-        if level is not None and (wet := self._wet_fraction(level) > 0).any():
-            superheat = superheat[:, wet]
-        return superheat.max(axis=1, keepdims=True)
+        wet = np.full(self.wall.face.size, True) if level is None else self._wet_fraction(level) > 0
+        if self.container.covers_base:
+            wet[self.wall.spans["bottom"]] = False
+        return superheat.max(axis=1, keepdims=True, where=wet if wet.any() else True, initial=-np.inf)
 
     def _layering_k(self, state: BathState, contents: Contents, heating: Heating, exchange: Exchange) -> float:
         """The plume feeds the top until that is as warm as the plume. Conduction, and boiling, undo it."""

@@ -51,10 +51,18 @@ class HeldPool:
         self._fluid, self._container, self._condenser = fluid, container, bath.condenser
         boiling = saturation_at(fluid, bath.pressure_kpa)
         temperature = min(initial_c, boiling.temperature_c) if boiling else initial_c
-        liquid = fluid.bulk(temperature)
-        self._first_enthalpy = liquid.enthalpy
-        mass = container.liquid_m3 * liquid.density
-        self.initial = Contents(temperature, bath.pressure_kpa * 1e3, boiling, mass, mass)
+        fill_c = min(container.fill_c, boiling.temperature_c) if boiling else container.fill_c
+        self._first_enthalpy = fluid.bulk(temperature).enthalpy
+        mass = container.liquid_m3 * fluid.bulk(fill_c).density
+        self.filled = Contents(fill_c, bath.pressure_kpa * 1e3, boiling, mass, mass)
+        self.initial = self.filled._replace(temperature_c=temperature)
+
+    def condensing_w(self, now: Contents, heat_w: float, ambient_c: float) -> float:
+        """What the condenser takes while the cells give `heat_w`."""
+        if now.boiling is None or now.temperature_c < now.boiling.temperature_c - 1e-6:
+            return 0.0
+        surplus_w = heat_w - self._container.ua_w_k * (now.temperature_c - ambient_c)
+        return min(max(surplus_w, 0.0), condenser_duty_w(self._condenser, now.boiling, ambient_c))
 
     def stored_j(self, now: Contents) -> float:
         in_walls = self._container.heat_capacity_j_k * (now.temperature_c - self.initial.temperature_c)
@@ -113,8 +121,9 @@ class SealedPool:
         self._phases = lru_cache(maxsize=16)(self._divide)  # every try at a step starts from the same few
         self._relief = (vessel.relief_kpa or math.inf) * 1e3
         self._volume, self._least_gas = container.liquid_m3 + container.gas_m3, LEAST_GAS_FRACTION * container.gas_m3
-        liquid, saturation = fluid.bulk(initial_c), fluid.saturation(initial_c) if fluid.boils else None
-        self._first_enthalpy = liquid.enthalpy
+        fill_c = container.fill_c
+        liquid, saturation = fluid.bulk(fill_c), fluid.saturation(fill_c) if fluid.boils else None
+        self._first_enthalpy = fluid.bulk(initial_c).enthalpy
         self._highest = fluid.saturation(fluid.range_c[1]).pressure if fluid.boils else math.inf
 
         vapour_pa, vapour_density = (saturation.pressure, saturation.vapour.density) if saturation else (0.0, 0.0)
@@ -122,11 +131,16 @@ class SealedPool:
         if vapour_pa + air_pa > self._relief * (1 + 1e-9):
             raise InputError(
                 f"cooling.vessel.relief_kpa = {vessel.relief_kpa:g} is under the {(vapour_pa + air_pa) / 1e3:.4g} kPa "
-                "at which the vessel starts. Pressures are absolute."
+                "at which the vessel is closed. Pressures are absolute."
             )
         mass = container.liquid_m3 * liquid.density + container.gas_m3 * vapour_density
-        air_mol = air_pa * container.gas_m3 / (GAS_CONSTANT_J_MOLK * (initial_c + ZERO_CELSIUS_K))
-        self.initial = self._contents(initial_c, mass, air_mol)
+        air_mol = air_pa * container.gas_m3 / (GAS_CONSTANT_J_MOLK * (fill_c + ZERO_CELSIUS_K))
+        self.filled = self._contents(fill_c, mass, air_mol)
+        self.initial = self._soaked(initial_c)
+
+    def condensing_w(self, now: Contents, heat_w: float, ambient_c: float) -> float:
+        phases = self._phases(now.temperature_c, now.fluid_kg)
+        return self._losses_w(now.temperature_c, phases, now.air_mol, ambient_c)[1]
 
     def stored_j(self, now: Contents) -> float:
         first = self._phases(self.initial.temperature_c, self.initial.fluid_kg)
@@ -147,6 +161,25 @@ class SealedPool:
             if self._balance(now, heating, enough).liquid_kg < 0 or enough > 1e7:
                 return self._balance(now, heating, enough)  # far past dry: the time loop will come back for the moment
         return self._balance(now, heating, brentq(excess, 0.0, enough, xtol=1e-12, rtol=1e-10))
+
+    def _soaked(self, t_c: float) -> Contents:
+        """The fill once it has come to this temperature. On the way, the valve may have let some of it out."""
+        filled, (_, _, gas_m3, saturation) = self.filled, self._phases(t_c, self.filled.fluid_kg)
+        if saturation and saturation.pressure > self._relief * (1 + 1e-9):
+            raise InputError(
+                f"cooling.vessel.relief_kpa = {self._relief / 1e3:g} is under the {saturation.pressure / 1e3:.4g} kPa "
+                f"of the vapour at the start's {t_c:g} °C, so the vessel would have vented all of its fluid."
+            )
+        vapour_kg = gas_m3 * saturation.vapour.density if saturation else 0.0
+
+        def vented(times: float) -> Contents:
+            return self._contents(t_c, filled.fluid_kg - times * vapour_kg, filled.air_mol * math.exp(-times))
+
+        if vented(0.0).pressure <= self._relief * (1 + 2e-9):
+            return vented(0.0)
+        from scipy.optimize import brentq
+
+        return vented(brentq(lambda times: vented(times).pressure - self._relief * (1 + 2e-9), 0.0, 50.0, xtol=1e-12))
 
     def _balance(self, now: Contents, heating: Heating, vented: float) -> Contents:
         """The end of a step in which the valve passes `vented` times the gas space, vapour and air alike."""

@@ -12,6 +12,9 @@ from ebullio._cooling.strategy import Cooler, Cooling
 from ebullio._cooling.wall import Wall
 from ebullio._fluids.schema import FluidChoice
 
+WORKSHOP_C = (10.0, 35.0)
+"""The temperatures at which a vessel is plausibly filled."""
+
 
 class Vessel(Model):
     """The container, by its dimensions or by lumped values. A lumped value replaces what the dimensions give."""
@@ -34,12 +37,14 @@ class Vessel(Model):
     """The walls' heat capacity. They are at the liquid's temperature."""
     wall_ua_w_k: float | None = Field(None, ge=0, le=1e7)
     """The conductance from the liquid to the ambient."""
+    fill_c: Celsius | None = None
+    """The temperature at which it is filled and closed, which fixes its fluid and its air. By default the start's."""
     gas_l: float | None = Field(None, ge=1e-4, le=1e5)
-    """The space above the liquid at the start."""
+    """The space above the liquid at the fill."""
     level_mm: float | None = Field(None, ge=0.5, le=20_000)
-    """The liquid's depth at the start, for a vessel with no dimensions or no `liquid_l`."""
+    """The liquid's depth at the fill, for a vessel with no dimensions or no `liquid_l`."""
     air_kpa: float | None = Field(None, ge=0, le=5000)
-    """Trapped air's partial pressure at the start; 0 if degassed. By default, what fills it to `pressure_kpa`."""
+    """Trapped air's partial pressure at the fill; 0 if degassed. By default, what fills it to `pressure_kpa`."""
     relief_kpa: float | None = Field(None, ge=2, le=5000)
     """The pressure at which a sealed vessel vents."""
 
@@ -48,6 +53,16 @@ class Vessel(Model):
         if len({size is None for size in (self.width_mm, self.depth_mm, self.height_mm)}) > 1:
             raise ValueError("give all three of width_mm, depth_mm and height_mm")
         return self
+
+
+def fill_caution(fill_c: float) -> list[str]:
+    """For a sealed vessel that is filled at the start of a run because its case does not say when."""
+    if WORKSHOP_C[0] <= fill_c <= WORKSHOP_C[1]:
+        return []
+    return [
+        f"The vessel is taken to be filled and closed at {fill_c:.3g} °C, which is unlikely in a workshop. That sets "
+        "its mass of fluid and of air, and so its pressure. Give cooling.vessel.fill_c."
+    ]
 
 
 class Condenser(Model):
@@ -78,18 +93,21 @@ class Bath(Cooling):
 
     reports: ClassVar = (
         *("peak_liquid_c", "peak_pressure_kpa", "boiled_off_g", "boiling_onset_s", "chf_margin", "liquid_l"),
-        *("vessel_mass_g", "condenser_heat_j", "coolant_mass_g", "co2e_kg", "parasitic_power_w"),
+        *("min_pressure_kpa", "condenser_heat_j", "peak_condenser_w", "condenser_flow_l_min"),
+        *("coolant_mass_g", "co2e_kg", "parasitic_power_w"),
     )
 
     kind: Literal["bath"] = "bath"
     fluid: FluidChoice
     """A name from `ebullio list`, any complete CoolProp fluid, or a table of data-sheet values."""
     liquid_l: float | None = Field(None, ge=1e-4, le=1e5)
-    """The liquid that takes part, at the start. A vessel's level or a pack's layout can give it instead."""
+    """The liquid that takes part, at the fill. A vessel's level or a pack's layout can give it instead."""
     pressure_kpa: float = Field(ATMOSPHERE_KPA, ge=2, le=5000)
     """The pressure above the liquid."""
     layering: Fraction = 0.0
     """How far warm liquid collects at the top: 0 is well mixed, and at 1 the bottom does not warm at first."""
+    wet_base: bool | None = None
+    """Whether liquid reaches the base. By default not, where a vessel or a layout gives the cells a floor."""
     boiling: Boiling = Field(default_factory=Boiling)
     """The correlation and the surface."""
     vessel: Vessel | None = None

@@ -5,11 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ebullio._base.errors import InputError
 from ebullio._base.units import Array
 from ebullio._cooling.plate.settings import Plate
 from ebullio._cooling.strategy import Cooler, Exchange, Findings
-from ebullio._cooling.wall import FACES, Wall
+from ebullio._cooling.wall import Wall
 
 
 class PlateState(NamedTuple):
@@ -18,18 +17,17 @@ class PlateState(NamedTuple):
 
 
 class Plated(Cooler):
-    """Each face has its own path to the sink, with its share of the sink by area: the plate spreads no heat."""
+    """Each face has its own path to the sink, and a share of the sink in proportion to its contact's conductance."""
 
     def __init__(self, wall: Wall, plate: Plate) -> None:
         super().__init__(wall)
-        if plate.on and plate.on not in wall.spans:
-            raise InputError(f'cooling: the plate has on = "{plate.on}", but that face has another strategy.')
-        faces = [plate.on] if plate.on else wall.named or ["bottom" if "bottom" in wall.spans else wall.face[0]]
-        self._plate, self._faces = plate, [name for name in FACES if name in faces]
-        self._touched = np.flatnonzero(np.isin(wall.face, self._faces))
-        self._area_m2 = float(wall.area_m2[self._touched].sum())
-        self._shares = wall.area_m2[self._touched] / self._area_m2
-        self._contact_k_w = plate.contact_k_cm2_w / 1e4 / (plate.coverage * self._area_m2)
+        self._plates: Mapping[str, Plate] = wall.tables or {plate.on or "bottom": plate}
+        self._touched = np.flatnonzero(np.isin(wall.face, list(self._plates)))
+        on_faces = [self._plates[face] for face in wall.face[self._touched]]
+        contact_w_m2k = np.array([1e4 * one.coverage / one.contact_k_cm2_w for one in on_faces])
+        self._contact_k_w = 1 / float(contact_w_m2k @ wall.area_m2[self._touched])
+        self._per_m2 = contact_w_m2k * self._contact_k_w
+        self._shares = self._per_m2 * wall.area_m2[self._touched]
 
     def heat_w(self, wall_c: Array, ambient_c: float) -> Array:
         """[cells, touched faces]: what a cell would give if all its contact were at each face's temperature."""
@@ -50,7 +48,7 @@ class Plated(Cooler):
 
     def flux(self, wall_c: Array, state: PlateState, ambient_c: float) -> Array:
         flux = np.zeros_like(wall_c)
-        flux[:, self._touched] = self.heat_w(wall_c[:, self._touched], ambient_c) / self._area_m2
+        flux[:, self._touched] = self.heat_w(wall_c[:, self._touched], ambient_c) * self._per_m2
         return flux
 
     def advance(self, state: PlateState, exchange: Exchange) -> PlateState:
@@ -69,15 +67,16 @@ class Plated(Cooler):
         }
 
     def findings(self, history: Mapping[str, Array], state: PlateState) -> Findings:
-        plate, duration = self._plate, float(np.ptp(history["time_s"]))
+        duration = float(np.ptp(history["time_s"]))
         found = self.sink_findings(history)
         mean_w = state.parasitic_j / duration if duration else float(history["parasitic_power_w"][0])
         found.summary["parasitic_power_w"] = mean_w
-        found.assumptions.append(
-            f"The plate touches {plate.coverage:.0%} of the {' and '.join(self._faces)} through "
-            f"{plate.contact_k_cm2_w:g} K cm²/W, and neither holds nor spreads heat."
+        contacts = (
+            f"{one.coverage:.0%} of the {face} through {one.contact_k_cm2_w:g} K cm²/W"
+            for face, one in self._plates.items()
         )
-        if bare := [name for name in self.wall.spans if name not in self._faces]:
+        found.assumptions.append(f"The plate touches {' and '.join(contacts)}, and holds no heat.")
+        if bare := [name for name in self.wall.spans if name not in self._plates]:
             found.assumptions.append(f"No heat leaves by the {' or the '.join(bare)}.")
         return found
 

@@ -6,7 +6,7 @@ from typing import ClassVar, Literal
 from pydantic import Field
 
 from ebullio._base.schema import Celsius, Family
-from ebullio._cooling.strategy import Cooler, Cooling
+from ebullio._cooling.strategy import Cooler, Cooling, partial_faces
 from ebullio._cooling.wall import Wall
 from ebullio._fluids.schema import FluidChoice
 
@@ -34,6 +34,8 @@ class Liquid(Sink):
     """A channel's bore."""
     channels: int = Field(2, ge=1, le=200)
     """How many pass each cell."""
+    thickness_mm: float | None = Field(None, ge=0, le=200)
+    """Of the aluminium plate under a layout, which spreads heat between cells. By default 2 more than the bore."""
     ua_w_k: float | None = Field(None, ge=1e-6, le=1e6)
     """From the plate under one cell to the liquid, if it is known. It replaces what the channels give."""
     pump_efficiency: float = Field(0.5, ge=0.01, le=1)
@@ -95,7 +97,7 @@ class Plate(Cooling):
 
     reports: ClassVar = (
         *("peak_outlet_c", "flow_l_min", "pressure_drop_pa", "peak_pressure_kpa", "heat_pipe_margin"),
-        *("peak_hot_side_c", "parasitic_power_w", "coolant_mass_g", "co2e_kg"),
+        *("peak_hot_side_c", "parasitic_power_w", "coolant_mass_g", "co2e_kg", "plate_mass_g"),
     )
 
     kind: Literal["plate"] = "plate"
@@ -112,9 +114,20 @@ class Plate(Cooling):
     def expand(cls, given: object) -> object:
         if isinstance(given, Mapping) and isinstance(sink := given.get("sink"), Mapping):
             given = {**given, "sink": {"kind": "liquid", **sink}}
-        return super().expand(given)
+        table = super().expand(given)
+        if isinstance(given, Mapping):
+            # A face's table with no kind changes only the keys that it names, so it does not move the plate there.
+            partial = partial_faces(given)
+            free = [name for name in ("bottom", "side", "top") if name in partial or given.get(name) is None]
+            on = given.get("on") or (None if _is_plate(given.get("bottom")) else next(iter(free), None)) or "bottom"
+            table |= {name: {"on": on} | table[name] for name in partial if name != on}
+        return table
 
     def start(self, wall: Wall) -> Cooler:
         from ebullio._cooling.plate.sinks import COOLERS
 
         return COOLERS[self.sink.kind](wall, self, self.sink)
+
+
+def _is_plate(table: object) -> bool:
+    return isinstance(table, Plate) or (isinstance(table, Mapping) and table.get("kind") == "plate")

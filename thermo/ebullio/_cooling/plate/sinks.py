@@ -11,6 +11,7 @@ from ebullio._cooling.convection import duct_warnings, outside
 from ebullio._cooling.coolant import L_MIN_PER_M3_S, coolant_findings
 from ebullio._cooling.plate.contact import Plated
 from ebullio._cooling.plate.settings import HeatPipe, Liquid, Peltier, Plate, Refrigerant
+from ebullio._cooling.plate.spreading import ALUMINIUM, SpreadingPlate
 from ebullio._cooling.strategy import Findings
 from ebullio._cooling.stream import Rows
 from ebullio._cooling.wall import Wall
@@ -19,6 +20,7 @@ from ebullio._correlations.thermoelectric import Module
 from ebullio._fluids.fluid import get_fluid
 
 _RATING_K = 300.0  # the hot side for which data sheets rate a Peltier module
+_CHANNEL_WALLS_MM = 2.0
 _LEAST_LIFT_K = 10.0  # that a compressor works against, however cold the day
 
 
@@ -49,11 +51,23 @@ class _LiquidLoop(Plated):
         self._warnings = duct_warnings(*flow)
         self._drop_pa = duct.pressure_drop(*flow, float(channels.edges_m[-1]))
         film_w_k = duct.coefficients(*flow, channels.edges_m)[wall.row] * channels.wetted_m2_a_cell
-        self._ua_w_k = 1 / (self._contact_k_w + 1 / (np.full(wall.cells, sink.ua_w_k) if sink.ua_w_k else film_w_k))
+        film_w_k = np.full(wall.cells, sink.ua_w_k) if sink.ua_w_k else film_w_k
+        self._ua_w_k = 1 / (self._contact_k_w + 1 / film_w_k)
+        self._thickness_mm = sink.channel_mm + _CHANNEL_WALLS_MM if sink.thickness_mm is None else sink.thickness_mm
+        self._mass_kg, self._spreading = 0.0, None
+        if (placed := wall.arrangement) and self._thickness_mm:
+            floor_m2, thickness_m = placed.width_m * placed.depth_m, self._thickness_mm / 1e3
+            metal_m = max(thickness_m - channels.volume_m3 / floor_m2, thickness_m / 4)  # the channels are holes in it
+            self._mass_kg = ALUMINIUM.density_kg_m3 * metal_m * floor_m2
+            conductances = 1 / self._contact_k_w, film_w_k, self._flow_w_k
+            self._spreading = SpreadingPlate(placed, wall.diameter_m, metal_m, *conductances)
 
     def heat_w(self, wall_c: Array, ambient_c: float) -> Array:
         inlet_c, ua = _or(self._sink.inlet_c, ambient_c), self._ua_w_k
-        coolant_c = self._channels.rows.coolant_c(inlet_c, wall_c @ self._shares, ua, self._flow_w_k)
+        mean_c = wall_c @ self._shares
+        if self._spreading:
+            return self._spreading.heat_w(mean_c - inlet_c)[:, None] + ua[:, None] * (wall_c - mean_c[:, None])
+        coolant_c = self._channels.rows.coolant_c(inlet_c, mean_c, ua, self._flow_w_k)
         return ua[:, None] * (wall_c - coolant_c[:, None])
 
     def power_w(self, wall_c: Array, heat_w: Array, ambient_c: float) -> float:
@@ -68,8 +82,13 @@ class _LiquidLoop(Plated):
         found = coolant_findings(fluid, self._channels.volume_m3 * self._liquid.density, spanned_c, touches_cells=False)
         found.warnings += self._warnings
         found.summary |= {"peak_outlet_c": float(outlet_c.max()), "flow_l_min": flow, "pressure_drop_pa": self._drop_pa}
-        if fluid.boils and (vapour_kpa := fluid.saturation(float(outlet_c.max())).pressure / 1e3) > ATMOSPHERE_KPA:
-            found.warnings.append(
+        if self._spreading:
+            found.summary["plate_mass_g"] = 1e3 * self._mass_kg
+            found.assumptions.append(
+                f"The plate is {self._thickness_mm:g} mm of aluminium, and spreads heat between the cells."
+            )
+        if (vapour_kpa := (fluid.vapour_pressure(float(outlet_c.max())) or 0.0) / 1e3) > ATMOSPHERE_KPA:
+            found.cautions.append(
                 f"The loop must be held above {vapour_kpa:.0f} kPa, or {fluid.name} would boil in it."
             )
         found.assumptions.append(
@@ -125,7 +144,7 @@ class _Evaporator(Plated):
             "Cooper's correlation", "a reduced pressure", saturation.reduced_pressure, boiling.COOPER_REDUCED_PRESSURE
         )
         if (critical := history["_channel_w_m2"].max() / boiling.critical_heat_flux(saturation)) > 0.5:
-            found.warnings.append(f"The channels reach {critical:.0%} of a pool's critical heat flux, and may dry out.")
+            found.cautions.append(f"The channels reach {critical:.0%} of a pool's critical heat flux, and may dry out.")
         found.assumptions.append(
             f"{self._fluid.name} boils at {sink.evaporating_c:g} °C in {channels.text}, which it fills and never "
             f"leaves dry. The compressor's cycle reaches {sink.carnot_efficiency:.0%} of Carnot's."
@@ -149,7 +168,7 @@ class _Pipe(Plated):
         asked, capacity = history["_asked_w"], self._sink.capacity_w
         found = Findings({"heat_pipe_margin": capacity / float(asked.max()) if asked.max() > 1e-9 else None})
         if asked.max() > capacity:
-            found.warnings.append(
+            found.cautions.append(
                 f"A heat pipe is at its limit of {capacity:g} W by {history['time_s'][np.argmax(asked > capacity)]:.0f}"
                 " s. It is taken to go on carrying that much; one that dries out carries less."
             )
@@ -191,7 +210,7 @@ class _Thermoelectric(Plated):
     def sink_findings(self, history: Mapping[str, Array]) -> Findings:
         sink, found = self._sink, Findings({"peak_hot_side_c": float(history["hot_side_c"].max())})
         if abs(sink.current_a) > sink.max_current_a:
-            found.warnings.append(f"The Peltier modules run at {sink.current_a:g} A, past max_current_a.")
+            found.cautions.append(f"The Peltier modules run at {sink.current_a:g} A, past max_current_a.")
         found.assumptions.append("The Peltier modules keep their properties at 300 K. No fan on them is counted.")
         return found
 

@@ -11,6 +11,7 @@ from ebullio._base.errors import InputError, SolverError
 from ebullio._base.progress import progress
 from ebullio._base.schema import FORMAT, dump
 from ebullio._cell.cell import Cell
+from ebullio._cell.fitted_range import LOADED_C_RATE, sustained
 from ebullio._simulation.run import run
 from ebullio._simulation.start import ROOM_C
 from ebullio._studies.case import Case
@@ -20,11 +21,12 @@ from ebullio._studies.characterise.capacity import measure_capacity, spans_the_c
 from ebullio._studies.characterise.draft import Draft, rounded
 from ebullio._studies.characterise.entropic import measure_entropic, slopes_of
 from ebullio._studies.characterise.losses import Losses, OcvUse, Voltages
-from ebullio._studies.characterise.records import MOST_ROWS, curve_points, curve_record, log_of, read_record
+from ebullio._studies.characterise.records import MOST_ROWS, Record, curve_points, curve_record, log_of, read_record
 from ebullio._studies.characterise.replay import replay
 from ebullio._studies.characterise.schema import Logged, Trial
 from ebullio._studies.characterise.study import STAGES, Study
 from ebullio._studies.characterise.unknowns import Found
+from ebullio._studies.notes import gathered
 
 _TYPICAL_MOHM_AH = 100.0
 _SAME_TEMPERATURE_K = 7.0
@@ -68,13 +70,15 @@ def build_cell(case: Case) -> Study:
                 except SolverError as error:  # the cell is still worth having
                     draft.notes.warnings.append(f"{name} could not be simulated with the new cell: {error}")
             report(len(study.replays))
+    cautions = gathered({name: one.summary for name, one in study.replays.items()}, "cautions")
     study.summary = {
         "format": FORMAT,
         "name": case.name,
         "cell": cell,
         "stages": rounded({key: draft.stages[key] for key in STAGES}),
         "runs": {name: {"role": trials[name][1].role} | one.summary for name, one in study.replays.items()},
-        "warnings": list(dict.fromkeys([*draft.notes.warnings, *study.log_warnings()])),
+        "cautions": cautions,
+        "warnings": list(dict.fromkeys([*cautions, *draft.notes.warnings, *study.log_warnings()])),
         "assumptions": list(dict.fromkeys([*draft.notes.assumptions, *Cell.parse(cell).assumptions()])),
     }
     study.summary["passed"] = all(one.get("passed", True) for one in study.summary["runs"].values())
@@ -238,6 +242,19 @@ def _losses_and_heat(study: Study, ocv_use: OcvUse) -> None:
     study.voltages = fit_losses(draft, starts, guess)
 
 
+def _range_of(records: Sequence[Record], capacity_ah: float) -> dict[str, float]:
+    least_a = min(LOADED_C_RATE * capacity_ah, max(np.abs(one.current_a).max() for one in records) / 2)
+    loaded_c = np.concatenate([one.logged_c[np.abs(one.current_a) > least_a] for one in records])
+    means_a = np.concatenate([sustained(one.time_s, one.current_a) for one in records])
+    currents = {
+        "discharge_a": means_a.max(),
+        "charge_a": -means_a.min(),
+        "peak_a": max(np.abs(one.current_a).max() for one in records),
+    }
+    found = {"min_c": round(float(loaded_c.min()), 1), "max_c": round(float(loaded_c.max()), 1)}
+    return found | {key: rounded(float(amps), 3) if amps > least_a else 0.0 for key, amps in currents.items()}
+
+
 def _finished(study: Study) -> dict[str, Any]:
     """The `[cell]` table. Stages that had no data say so here."""
     draft = study.draft
@@ -266,6 +283,10 @@ def _finished(study: Study) -> dict[str, Any]:
         if f"electrical.{key}" in draft.origins:
             electrical[key] = rounded(electrical[key], 5 if key in ("ocv_v", "capacity_ah") else 4)
     cell = dump(draft.cell) | {"electrical": electrical}
+    if study.tests.bpx or draft.stages["losses"]["status"] != "kept":
+        cell.pop("fitted_range", None)
+        if study.records and draft.stages["losses"]["status"] in ("fitted", "assumed"):
+            cell["fitted_range"] = _range_of(study.records, draft.electrical.capacity_ah)
     origins = cell.get("provenance", {}) | draft.origins
     cell["provenance"] = {path: origin for path, origin in origins.items() if overrides.get(cell, path) is not None}
     if draft.cell.description and draft.cell.provenance and study.case.cell:  # it told of the values that have changed

@@ -1,11 +1,11 @@
 """A fit as plain numbers and words."""
 
-from collections import defaultdict
 from typing import Any
 
 from ebullio._base.schema import FORMAT
 from ebullio._studies.fit.doubts import doubts
 from ebullio._studies.fit.study import Calibration, Prediction
+from ebullio._studies.notes import gathered
 
 
 def summarise(found: Calibration) -> dict[str, Any]:
@@ -29,8 +29,9 @@ def summarise(found: Calibration) -> dict[str, Any]:
         "parameters": parameters,
         "correlations": {name: dict(zip(names, row, strict=True)) for name, row in rows},
         "runs": runs,
-        "warnings": [*doubts(found), *_gathered(runs, "warnings")],
-        "assumptions": [*_assumptions(found), *_gathered(runs, "assumptions")],
+        "cautions": gathered(runs, "cautions"),
+        "warnings": [*doubts(found), *gathered(runs, "warnings")],
+        "assumptions": [*_assumptions(found), *gathered(runs, "assumptions")],
     }
 
 
@@ -50,12 +51,3 @@ def _assumptions(found: Calibration) -> list[str]:
     if any(one.sigma is None for run in found.predictions if run.test.is_fitted for one in run.matches):
         notes.append("Where no electrical value is fitted, the voltage has no say. fit.voltage_sigma_mv gives it one.")
     return notes
-
-
-def _gathered(runs: dict[str, dict[str, Any]], key: str) -> list[str]:
-    """Each note once, with the runs that it is about unless that is all of them."""
-    about: dict[str, list[str]] = defaultdict(list)
-    for name, run in runs.items():
-        for text in run[key]:
-            about[text].append(name)
-    return [text if len(names) == len(runs) else f"{', '.join(names)}: {text}" for text, names in about.items()]

@@ -76,21 +76,23 @@ def study_life(case: Case) -> Study:
         assumptions = [*fit.assumptions(), *assumptions]
     if service:
         summary["duty"] = _duty(service)
-        warnings = [*warnings, *_warnings_of_runs(service)]
+        warnings = [*warnings, *_notes_of_runs(service, "warnings")]
         assumptions = [*assumptions, *service.stages[0].summary["assumptions"]]
     passed = all(stage.summary["passed"] for stage in service.stages) if service else True
     if case.limits and not service:
         warnings = [*warnings, "[limits] was not checked: that takes a cell, a load and cooling."]
-    summary |= {"passed": passed, "warnings": warnings, "assumptions": assumptions}
+    cautions = _notes_of_runs(service, "cautions") if service else []
+    warnings = list(dict.fromkeys([*warnings, *cautions]))
+    summary |= {"passed": passed, "cautions": cautions, "warnings": warnings, "assumptions": assumptions}
     return Study(law, summary, curve, fit, interval, service)
 
 
-def _warnings_of_runs(service: Service) -> list[str]:
+def _notes_of_runs(service: Service, key: str) -> list[str]:
     """Those of the new cells, and those that ageing brings. One that differs only in its numbers is said once."""
     said: dict[str, str] = {}
     for age, stage in (("New cells", service.stages[0]), ("Aged cells", service.stages[-1])):
         earlier = set(said)
-        for text in stage.summary["warnings"]:
+        for text in stage.summary[key]:
             if (kind := re.sub(r"[\d.,]+", "", text)) not in earlier:
                 said[kind if kind not in said else text] = f"{age}: {text}"
     return list(said.values())

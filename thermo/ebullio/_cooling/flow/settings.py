@@ -1,0 +1,55 @@
+"""The keys of a flow."""
+
+from typing import ClassVar, Literal, Self
+
+from pydantic import Field, model_validator
+
+from ebullio._base.schema import Celsius
+from ebullio._base.units import ATMOSPHERE_KPA
+from ebullio._cooling.boiling import Boiling
+from ebullio._cooling.strategy import Cooler, Cooling
+from ebullio._cooling.wall import Wall
+from ebullio._fluids.schema import FluidChoice
+
+LEAST_GAP_MM = 0.05
+
+
+class Flow(Cooling):
+    """A coolant that is pumped or blown over the cells themselves."""
+
+    drops: ClassVar = {"speed_m_s": ("flow_l_min",), "flow_l_min": ("speed_m_s",)}
+    reports: ClassVar = (
+        *("peak_outlet_c", "flow_l_min", "pressure_drop_pa", "parasitic_power_w", "coolant_mass_g", "co2e_kg"),
+        *("peak_pressure_kpa", "boiling_onset_s", "chf_margin", "peak_vapour_quality", "liquid_l"),
+    )
+
+    kind: Literal["flow"] = "flow"
+    fluid: FluidChoice
+    """A name from `ebullio list` (air is one), any complete CoolProp fluid, or a table of data-sheet values."""
+    speed_m_s: float | None = Field(None, ge=1e-5, le=100)
+    """Across the cells, the speed at which it approaches them. Along them, its mean speed between them."""
+    flow_l_min: float | None = Field(None, ge=1e-5, le=1e7)
+    """Or the flow through the whole pack."""
+    inlet_c: Celsius | None = None
+    """The temperature at which it arrives; by default the ambient."""
+    direction: Literal["across", "along"] = "across"
+    """Across the rows, one after another, or along every cell from its base to its top."""
+    gap_mm: float | None = Field(None, ge=LEAST_GAP_MM, le=1000)
+    """Without a `[pack.layout]`, each cell has a square channel this much wider than it: by default by a quarter."""
+    pump_efficiency: float = Field(0.5, ge=0.01, le=1)
+    """Of the pump or fan: hydraulic over electrical power."""
+    pressure_kpa: float = Field(ATMOSPHERE_KPA, ge=2, le=5000)
+    """It sets a liquid's boiling point, and a gas's density."""
+    boiling: Boiling = Field(default_factory=Boiling)
+    """The correlation and the surface, where the wall passes that boiling point."""
+
+    @model_validator(mode="after")
+    def _has_one_rate(self) -> Self:
+        if (self.speed_m_s is None) == (self.flow_l_min is None):
+            raise ValueError("give either speed_m_s or flow_l_min")
+        return self
+
+    def start(self, wall: Wall) -> Cooler:
+        from ebullio._cooling.flow.pumped import Pumped
+
+        return Pumped(wall, self)

@@ -1,0 +1,112 @@
+"""What the model leaves out in a design's favour becomes a caution where it is larger than the margin to a limit."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+from ebullio._base.materials import Material
+from ebullio._base.units import ZERO_CELSIUS_K
+from ebullio._cooling.strategy import PEAKS, Omission, hotter
+from ebullio._simulation.recorder import Recorder
+from ebullio._simulation.rig import Rig
+from ebullio._simulation.snapshots import Fields
+
+Summary = Mapping[str, Any]
+
+# A sized design has no margin at all, so what is smaller than the model's own error must not count.
+_LEAST_K, _LEAST_SHARE = 1.0, 0.02
+_TYPICAL_ENTROPIC_V_K = 2e-4
+_TYPICAL_SCATTER = 0.1  # of the hottest cell's heat over the mean: two standard deviations of resistance
+_TYPICAL_WALL_M = 0.002
+
+_WORDS = {
+    "peak_cell_c": ("the hottest point", "K"),
+    "peak_core_c": ("the core", "K"),
+    "peak_surface_c": ("the surface", "K"),
+    "peak_liquid_c": ("the liquid", "K"),
+    "min_cell_c": ("the coldest point", "K"),
+    "peak_spread_k": ("the spread between cells", "K"),
+    "peak_pressure_kpa": ("the highest pressure", "kPa"),
+    "min_pressure_kpa": ("the lowest pressure", "kPa"),
+    "pressure_drop_pa": ("the pressure drop", "Pa"),
+    "parasitic_power_w": ("the parasitic power", "W"),
+    "enclosure_l": ("the enclosure's volume", "L"),
+    "pack_mass_kg": ("the pack's mass", "kg"),
+    "specific_energy_wh_kg": ("the specific energy", "Wh/kg"),
+}
+
+
+def past_margins(
+    rig: Rig, recorder: Recorder, fields: Fields, summary: Summary, of_cooling: Iterable[Omission]
+) -> Iterator[str]:
+    """A caution for each omission that could break a limit which the run meets."""
+    met = {key: verdict for key, verdict in summary["limits"].items() if verdict["met"] and key in _WORDS}
+    if not met:
+        return
+    omissions = [_within_reach(one, rig, summary) for one in of_cooling]
+    omissions += [*_of_heat(rig, recorder, summary), *_of_mass(rig, summary)]
+    if "peak_surface_c" in met and "peak_cell_c" not in summary["limits"]:
+        omissions.append(_of_mid_height(fields, summary))
+    for omission in omissions:
+        for key, verdict in met.items():
+            shift, (name, unit) = omission.shifts.get(key, 0.0), _WORDS[key]
+            bound = verdict["max" if shift > 0 else "min"]
+            least = _LEAST_K if unit == "K" else _LEAST_SHARE * abs(verdict["value"])
+            if bound is not None and abs(shift) > max(least, margin := abs(bound - verdict["value"])):
+                yield (
+                    f"{omission.text} {name.capitalize()} could be about {_rough(abs(shift))} {unit} "
+                    f"{'higher' if shift > 0 else 'lower'}, and the margin to its limit is {_rough(margin)} {unit}."
+                )
+                break
+
+
+def _rough(value: float) -> str:
+    return f"{float(f'{value:.2g}'):,g}" if value >= 0.01 else "0"
+
+
+def _within_reach(omission: Omission, rig: Rig, summary: Summary) -> Omission:
+    """However poor the cooling, a short run cannot heat the cells more than if they had none."""
+    capacity_j_k = rig.pack.count * float(rig.mesh.heat_capacity.sum())
+    heat_j = summary["heat_irreversible_j"] + max(summary["heat_reversible_j"], 0.0)
+    uncooled_c = max(rig.initial_c, float(rig.ambient.value_c.max())) + heat_j / capacity_j_k
+    inside_k = omission.gradient_share * summary["peak_gradient_k"]
+    peaks = {
+        key: max(min(omission.shifts[key] + inside_k * (key != "peak_surface_c"), uncooled_c - summary[key]), 0.0)
+        for key in PEAKS
+        if key in omission.shifts
+    }
+    return omission._replace(shifts={**omission.shifts, **peaks})
+
+
+def _of_heat(rig: Rig, recorder: Recorder, summary: Summary) -> Iterator[Omission]:
+    if rig.model is None or summary["heat_irreversible_j"] <= 0 or not summary["peak_current_a"]:
+        return
+    rise_k = summary["peak_cell_c"] - summary["min_cell_c"]
+    if rig.model.entropic_mv_k is None:
+        coulombs = recorder.totals["throughput"] * rig.pack.series
+        reversible_j = coulombs * (summary["peak_cell_c"] + ZERO_CELSIUS_K) * _TYPICAL_ENTROPIC_V_K
+        text = "The cell's reversible heat is left out, since it has no entropic_mv_k."
+        yield Omission(text, hotter(rise_k * reversible_j / summary["heat_irreversible_j"]))
+    if rig.pack.count > 1 and not rig.pack.cells and not any(dict(rig.pack.scatter).values()):
+        # A coolant that they share warms all the cells alike, so only the rise above it differs.
+        if (wall_k := recorder.history().get("_difference_k")) is not None:
+            rise_k = min(rise_k, float(wall_k.max()) + summary["peak_gradient_k"])
+        text = "All the cells are taken to be alike, and real ones differ. To include that, give [pack.scatter]."
+        yield Omission(text, hotter(_TYPICAL_SCATTER * rise_k) | {"peak_spread_k": 2 * _TYPICAL_SCATTER * rise_k})
+
+
+def _of_mass(rig: Rig, summary: Summary) -> Iterator[Omission]:
+    if "pack_mass_kg" not in summary or summary.get("vessel_mass_g"):
+        return
+    side_m = rig.wall.diameter_m * rig.pack.count**0.5
+    inside_m = rig.wall.arrangement.enclosure_m if rig.wall.arrangement else (side_m, side_m, rig.wall.height_m)
+    walls_kg, pack_kg = Material.parse("aluminium").box_kg(inside_m, _TYPICAL_WALL_M), summary["pack_mass_kg"]
+    lost_wh_kg = summary["specific_energy_wh_kg"] * walls_kg / (pack_kg + walls_kg)
+    text = "The pack is weighed without an enclosure. To include one, give pack.layout.wall_mm."
+    yield Omission(text, {"pack_mass_kg": walls_kg, "specific_energy_wh_kg": -lost_wh_kg})
+
+
+def _of_mid_height(fields: Fields, summary: Summary) -> Omission:
+    grids = fields.of_hottest()
+    outside_c = float(max(grids[:, :, -1].max(), grids[:, [0, -1]].max()))
+    text = "The surface limit is judged at mid-height, and the can is hotter elsewhere. To bound it, limit peak_cell_c."
+    return Omission(text, {"peak_surface_c": max(outside_c - summary["peak_surface_c"], 0.0)})
