@@ -21,7 +21,7 @@ class Sink(Family):
 
 
 class Liquid(Sink):
-    """A liquid loop. Round channels run under each column of cells, from the first row to the last."""
+    """A liquid loop. Round channels run under each column of cells, through all the rows."""
 
     kind: Literal["liquid"] = "liquid"
     fluid: FluidChoice = "water-glycol"
@@ -34,6 +34,8 @@ class Liquid(Sink):
     """A channel's bore."""
     channels: int = Field(2, ge=1, le=200)
     """How many pass each cell."""
+    counterflow: bool | None = None
+    """Whether half of them run the other way. By default they do, if they are an even number and give the UA."""
     thickness_mm: float | None = Field(None, ge=0, le=200)
     """Of the aluminium plate under a layout, which spreads heat between cells. By default 2 more than the bore."""
     ua_w_k: float | None = Field(None, ge=1e-6, le=1e6)

@@ -11,7 +11,7 @@ from ebullio._cooling.convection import duct_warnings, outside
 from ebullio._cooling.coolant import L_MIN_PER_M3_S, coolant_findings
 from ebullio._cooling.plate.contact import Plated
 from ebullio._cooling.plate.settings import HeatPipe, Liquid, Peltier, Plate, Refrigerant
-from ebullio._cooling.plate.spreading import ALUMINIUM, SpreadingPlate
+from ebullio._cooling.plate.spreading import ALUMINIUM, SpreadingPlate, Stream
 from ebullio._cooling.strategy import Findings
 from ebullio._cooling.stream import Rows
 from ebullio._cooling.wall import Wall
@@ -50,17 +50,21 @@ class _LiquidLoop(Plated):
         flow = liquid, self._flow_m3_s / channels.section_m2, channels.bore_m
         self._warnings = duct_warnings(*flow)
         self._drop_pa = duct.pressure_drop(*flow, float(channels.edges_m[-1]))
-        film_w_k = duct.coefficients(*flow, channels.edges_m)[wall.row] * channels.wetted_m2_a_cell
-        film_w_k = np.full(wall.cells, sink.ua_w_k) if sink.ua_w_k else film_w_k
-        self._ua_w_k = 1 / (self._contact_k_w + 1 / film_w_k)
+        # By row. In laminar flow it is highest where the coolant enters.
+        film_w_k = duct.coefficients(*flow, channels.edges_m) * channels.wetted_m2_a_cell
+        film_w_k = np.full_like(film_w_k, sink.ua_w_k) if sink.ua_w_k else film_w_k
+        is_even = sink.channels % 2 == 0 and not sink.ua_w_k
+        self._counterflow = channels.rows.count > 1 and (is_even if sink.counterflow is None else sink.counterflow)
+        ways = [wall.row, wall.row.max() - wall.row] if self._counterflow else [wall.row]
+        streams = [Stream(way, film_w_k[way] / len(ways), self._flow_w_k / len(ways)) for way in ways]
+        self._ua_w_k: Array = 1 / (self._contact_k_w + 1 / np.sum([one.film_w_k for one in streams], axis=0))
         self._thickness_mm = sink.channel_mm + _CHANNEL_WALLS_MM if sink.thickness_mm is None else sink.thickness_mm
         self._mass_kg, self._spreading = 0.0, None
-        if (placed := wall.arrangement) and self._thickness_mm:
+        if placed := wall.arrangement:
             floor_m2, thickness_m = placed.width_m * placed.depth_m, self._thickness_mm / 1e3
             metal_m = max(thickness_m - channels.volume_m3 / floor_m2, thickness_m / 4)  # the channels are holes in it
             self._mass_kg = ALUMINIUM.density_kg_m3 * metal_m * floor_m2
-            conductances = 1 / self._contact_k_w, film_w_k, self._flow_w_k
-            self._spreading = SpreadingPlate(placed, wall.diameter_m, metal_m, *conductances)
+            self._spreading = SpreadingPlate(placed, wall.diameter_m, metal_m, 1 / self._contact_k_w, streams)
 
     def heat_w(self, wall_c: Array, ambient_c: float) -> Array:
         inlet_c, ua = _or(self._sink.inlet_c, ambient_c), self._ua_w_k
@@ -82,7 +86,7 @@ class _LiquidLoop(Plated):
         found = coolant_findings(fluid, self._channels.volume_m3 * self._liquid.density, spanned_c, touches_cells=False)
         found.warnings += self._warnings
         found.summary |= {"peak_outlet_c": float(outlet_c.max()), "flow_l_min": flow, "pressure_drop_pa": self._drop_pa}
-        if self._spreading:
+        if self._mass_kg:
             found.summary["plate_mass_g"] = 1e3 * self._mass_kg
             found.assumptions.append(
                 f"The plate is {self._thickness_mm:g} mm of aluminium, and spreads heat between the cells."
@@ -91,8 +95,9 @@ class _LiquidLoop(Plated):
             found.cautions.append(
                 f"The loop must be held above {vapour_kpa:.0f} kPa, or {fluid.name} would boil in it."
             )
+        ways = ", half of them each way" * self._counterflow
         found.assumptions.append(
-            f"{flow:.3g} L/min of {fluid.name} flows through {self._channels.text}, from a pump that is "
+            f"{flow:.3g} L/min of {fluid.name} flows through {self._channels.text}{ways}, from a pump that is "
             f"{self._sink.pump_efficiency:.0%} efficient. Coolant mass, pressure drop and power are for those "
             "channels alone, without pipes, a radiator or a chiller."
         )

@@ -1,8 +1,11 @@
 """A metal plate under a layout, which conducts between the cells while its coolant warms from row to row."""
 
 import math
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ebullio._base.materials import Material
 from ebullio._base.units import Array
@@ -11,20 +14,23 @@ from ebullio._cooling.wall import Arrangement
 ALUMINIUM = Material.parse("aluminium")
 
 
-class SpreadingPlate:
-    """The unknowns are the plate's temperature under each cell, and the coolant's as it leaves each row.
+class Stream(NamedTuple):
+    """The coolant of all the channels that run one way. Arrays have a value for each cell."""
 
-    They are linear in the cells' temperatures, so the matrix is factorised once. Conductances are in W/K.
+    station: NDArray[np.intp]
+    """How many rows it has passed when it gets there."""
+    film_w_k: Array
+    flow_w_k: float
+
+
+class SpreadingPlate:
+    """The unknowns are the plate's temperature under each cell, and each stream's as it leaves each row.
+
+    They are linear in the cells' temperatures, so the matrix is factorised once.
     """
 
     def __init__(
-        self,
-        placed: Arrangement,
-        diameter_m: float,
-        metal_m: float,
-        contact_w_k: float,
-        film_w_k: Array,
-        flow_w_k: float,
+        self, placed: Arrangement, diameter_m: float, metal_m: float, contact_w_k: float, streams: Sequence[Stream]
     ) -> None:
         from scipy import sparse
         from scipy.sparse.linalg import splu
@@ -32,19 +38,22 @@ class SpreadingPlate:
         cells, rows = placed.row.size, int(placed.row.max()) + 1
         # A link is one pitch long, and as wide as the edge that two neighbours' patches share.
         link_w_k = ALUMINIUM.k_w_mk * metal_m / (math.sqrt(3) if placed.hexagonal else 1.0)
-        ntu = np.bincount(placed.row, film_w_k) / flow_w_k
-        # In a row the coolant closes on the plate as exp(−NTU), so each cell's film works on the entering coolant
-        # with a smaller conductance.
-        film_w_k = film_w_k * (-np.expm1(-ntu) / ntu)[placed.row]
-        films = sparse.csr_array((film_w_k, (placed.row, np.arange(cells))), shape=(rows, cells))
-        upstream = sparse.eye_array(rows, k=-1)
-        passed_w_k = flow_w_k * np.exp(-ntu)
-        plate = link_w_k * placed.neighbours(diameter_m) + sparse.diags_array(contact_w_k + film_w_k)
-        coolant = flow_w_k * sparse.eye_array(rows) - sparse.diags_array(passed_w_k) @ upstream
-        self._solve = splu(sparse.block_array([[plate, -films.T @ upstream], [-films, coolant]], format="csc")).solve
-        self._contact_w_k, self._rows = contact_w_k, rows
+        plate = link_w_k * placed.neighbours(diameter_m) + contact_w_k * sparse.eye_array(cells)
+        upstream, films, coolants = sparse.eye_array(rows, k=-1), [], []
+        for station, film_w_k, flow_w_k in streams:
+            # In a row, the difference to the plate decays as exp(−NTU). So a film acts on the coolant that enters
+            # the row as a smaller conductance would.
+            ntu = np.bincount(station, film_w_k) / flow_w_k
+            effective_w_k = film_w_k * (-np.expm1(-ntu) / ntu)[station]
+            plate += sparse.diags_array(effective_w_k)
+            films.append(sparse.csr_array((effective_w_k, (station, np.arange(cells))), shape=(rows, cells)))
+            coolants.append(flow_w_k * (sparse.eye_array(rows) - sparse.diags_array(np.exp(-ntu)) @ upstream))
+        entering = sparse.hstack([film.T @ upstream for film in films])
+        blocks = [[plate, -entering], [-sparse.vstack(films), sparse.block_diag(coolants)]]
+        self._factors, self._contact_w_k = splu(sparse.block_array(blocks, format="csc")), contact_w_k
 
     def heat_w(self, above_inlet_k: Array) -> Array:
         """From each cell, given how far its contact is above the coolant's inlet."""
-        plate_k = self._solve(np.append(self._contact_w_k * above_inlet_k, np.zeros(self._rows)))[: above_inlet_k.size]
-        return self._contact_w_k * (above_inlet_k - plate_k)
+        sources = np.zeros(self._factors.shape[0])
+        sources[: above_inlet_k.size] = self._contact_w_k * above_inlet_k
+        return self._contact_w_k * (above_inlet_k - self._factors.solve(sources)[: above_inlet_k.size])
