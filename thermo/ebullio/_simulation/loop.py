@@ -1,6 +1,7 @@
 """The one time loop: segment after segment, window after window, each as long as the error allows."""
 
 import math
+from collections import deque
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -8,9 +9,11 @@ import numpy as np
 
 from ebullio._base.errors import InputError, SolverError, quoted
 from ebullio._base.progress import progress
+from ebullio._cooling.strategy import strategies_of
 from ebullio._loads.segment import LONGEST_S, MOST_SEGMENTS, Segment
 from ebullio._simulation.balancer import Balancer
 from ebullio._simulation.events import Events
+from ebullio._simulation.load_checks import check_step_count
 from ebullio._simulation.recorder import Recorder
 from ebullio._simulation.rig import Rig
 from ebullio._simulation.stepper import BRIEFEST_S, Passage, State, Stepper
@@ -21,6 +24,7 @@ _FIRST_WINDOW_S = 16.0
 _MOST_CUTS = 60
 _SOC_A_WINDOW = 0.25
 _POWER_FAILS_WITHIN_S = 0.02
+_CHATTER_WINDOWS, _CHATTER_S = 100, 2.0
 _PATIENCE_S = 3600.0
 _STALLED = 1e-4  # of the way still to go, in as long again as the step has lasted
 
@@ -39,6 +43,7 @@ class Loop:
         self.events = Events(rig, self._watch)
         self._balancer = Balancer(rig)
         self._readings: dict[str, float] = {}
+        self._chatter = _Chatter(rig)
         self._opening_s: dict[Segment, float] = {}
 
     def run(self) -> Ending:
@@ -76,6 +81,9 @@ class Loop:
                 raise InputError(f"load.repeat: the cycle settles without ever reaching {quoted(ends)}.")
             if cycles * len(programme.segments) > MOST_SEGMENTS:
                 raise InputError(f"load.repeat: the run has not ended after {MOST_SEGMENTS:,} steps.")
+            if endless and deadline_s < math.inf and _same(before, self.state):  # so no stop will ever come
+                left = (deadline_s - self.state.time_s) / (self.state.time_s - before.time_s)
+                check_step_count((cycles + left) * len(programme.segments))
 
     def _settle(self, segment: Segment) -> None:
         """Let the wall's flux take up its first value, in no time."""
@@ -144,6 +152,8 @@ class Loop:
                 factor = min(max(0.95 * max(passage.error, 1e-9) ** -0.45, 0.2), 4.0)
                 if passage.error <= 1 or length < BRIEFEST_S or passage.flow.short[0]:
                     factor = min(factor, 1.0) if retried else factor  # what went wrong is still ahead
+                    if retried:
+                        self._chatter.check(now)
                     return passage, _rounded(length * factor if length > 0.9 * window_s or factor < 4 else window_s)
             window_s, retried = _rounded(length * factor), True
             if window_s < 10 * _INSTANT_S:
@@ -211,6 +221,24 @@ class _Stall:
                 f"load: {quoted(self._segment.text)} can never end: the cell settles before it gets there."
             )
         self._last, self._due_s = now, 2 * (time_s - self._began_s)
+
+
+class _Chatter:
+    """Notices a user's strategy whose switch holds the solver to tiny windows, each found only after failures."""
+
+    def __init__(self, rig: Rig) -> None:
+        self._applies = not all(one.is_built_in() for one in strategies_of(rig.scenario.cooling).values())
+        self._times_s: deque[float] = deque(maxlen=_CHATTER_WINDOWS)
+
+    def check(self, time_s: float) -> None:
+        self._times_s.append(time_s)
+        if self._applies and len(self._times_s) == _CHATTER_WINDOWS and time_s - self._times_s[0] < _CHATTER_S:
+            raise SolverError(
+                f"At {time_s:.6g} s the solver is held to steps of a few milliseconds, since your strategy switches "
+                "within the step that it is solving. Let a switch act from the next step on: keep both its old and "
+                "its new position in the state, use the old one in flux, and set solver.max_step_s. The manual shows "
+                "a thermostat in docs/extending.md."
+            )
 
 
 def _reached(margins: list[Margin], index: int) -> Margin | None:

@@ -12,7 +12,8 @@ from ebullio._loads.segment import rising
 from ebullio._simulation.exposure import Exposure
 from ebullio._simulation.gauges import Gauges
 from ebullio._simulation.knots import simpson_means
-from ebullio._simulation.rig import MOST_ROWS, Rig
+from ebullio._simulation.load_checks import MOST_ROWS
+from ebullio._simulation.rig import Rig
 from ebullio._simulation.snapshots import CellHistory, Fields, Thinned
 from ebullio._simulation.stepper import Passage
 

@@ -1,13 +1,11 @@
 """A scenario's tables, turned into the parts that the time loop drives."""
 
 import math
-from dataclasses import replace
 from functools import lru_cache
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ebullio._base.errors import InputError, quoted
+from ebullio._base.errors import InputError
 from ebullio._base.schema import Model
 from ebullio._cell.electrical import Charge, Electrical, Measured
 from ebullio._conduction.mesh import Mesh
@@ -15,18 +13,14 @@ from ebullio._conduction.window import Conduction
 from ebullio._cooling.faces import start_cooler
 from ebullio._cooling.strategy import Findings
 from ebullio._cooling.wall import Wall
-from ebullio._loads.segment import Nominal, Programme
+from ebullio._loads.segment import Nominal
 from ebullio._pack.bms import Bms
 from ebullio._pack.network import Network
 from ebullio._pack.pack import Pack
+from ebullio._simulation.load_checks import check_load
 from ebullio._simulation.scenario import Scenario, Solver
-from ebullio._simulation.start import first_soc, first_temperatures, logged_ambient
+from ebullio._simulation.start import calibrated, first_soc, first_temperatures
 
-if TYPE_CHECKING:
-    from ebullio._lab.logs.log import Channel, Log
-
-MOST_ROWS = 5_000_000
-_MOST_C_RATE = 1000
 _MOST_FIELD_VALUES = 20_000_000  # cells × the unknowns of each
 
 
@@ -50,9 +44,9 @@ class Rig:
         self.programme = load.programme(self.nominal)
         self.log = load.read()
         self.notes.assumptions += self.programme.assumptions
-        self._check_load(self.programme, mean_ocv)
+        self.notes.warnings += check_load(scenario, self.programme, self.nominal, mean_ocv)
 
-        self.measured = self._calibrated(self.log) if self.log else {}
+        self.measured = calibrated(scenario, self.log, self.notes)
         self._begin(load.log is not None, mean_ocv)
 
         self.mesh = Mesh(cell.regions(), self.solver.radial_cells, self.solver.axial_cells)
@@ -85,14 +79,9 @@ class Rig:
         return self.scenario.model_copy(update=tables)
 
     def _begin(self, replays: bool, mean_ocv: float) -> None:
-        conditions, sensors, log, model = self.scenario.conditions, self.scenario.sensors, self.log, self.model
-        outside = [channel for name, channel in self.measured.items() if sensors[name].at == "ambient"]
-        outside = outside or ([log.ambient] if log and log.ambient else [])
-        on_cell = [channel for name, channel in self.measured.items() if sensors[name].in_cell]
-        if log and not sensors:
-            on_cell = list(log.temperatures.values())
+        conditions, log, model = self.scenario.conditions, self.log, self.model
         self.ambient, self.initial_c = first_temperatures(
-            conditions, logged_ambient(outside) if outside else None, on_cell, self.programme.start_s, self.notes
+            self.scenario, log, self.measured, self.programme.start_s, self.notes
         )
         self.initial_soc = conditions.initial_soc if conditions.initial_soc is not None else 1.0
         if model:
@@ -112,68 +101,6 @@ class Rig:
                     'log with a voltage, run once and unscaled. Otherwise use model = "lumped" or "circuit".'
                 )
             self.logged_v = load.logged_voltage()
-
-    def _calibrated(self, log: "Log") -> dict[str, "Channel"]:
-        """Each sensor's readings, put right by its calibration line."""
-        from ebullio._lab.logs.log import DeadProbe
-
-        self.notes.warnings += log.warnings
-        channels = {}
-        for name, sensor in self.scenario.sensors.items():
-            try:
-                channel = log.temperature(name)
-            except DeadProbe:  # the log's own warning says why
-                self.notes.warnings.append(f"sensors: {quoted(name)} is a dead probe, and is not compared.")
-            except InputError as error:
-                raise InputError(f"sensors: {error}") from None
-            else:
-                channels[name] = replace(channel, values=sensor.gain * channel.values + sensor.offset_k)
-        used = {channel.name for channel in channels.values()}
-        if unused := [name for name in log.temperatures if name not in used]:
-            self.notes.warnings.append(f"Logged, but not placed in [sensors] and so not compared: {', '.join(unused)}.")
-        return channels
-
-    def _check_load(self, programme: Programme, mean_ocv: float) -> None:
-        interval, series = self.solver.output_interval_s, self.pack.series
-        certain = [segment.duration_s for segment in programme.segments if not segment.stops and not programme.stops]
-        if (
-            rows := min(sum(certain) * programme.repeats, programme.duration_s) / interval if certain else 0
-        ) > MOST_ROWS:
-            longest = max(programme.segments, key=lambda segment: 0 if segment.stops else segment.duration_s)
-            raise InputError(
-                f"load: {quoted(longest.text)} with solver.output_interval_s = {interval:g} would make {rows:,.0f} "
-                f"rows, past the limit of {MOST_ROWS:,}. Shorten the load or lengthen the interval."
-            )
-        carries = False
-        for segment in dict.fromkeys(programme.segments):
-            electrical = segment.control != "heat" and bool(np.any(segment.value))
-            carries |= electrical
-            watched = [stop for stop in (*segment.stops, *programme.stops) if stop.quantity != "temperature"]
-            if self.model is None and (electrical or watched):
-                raise InputError(f"load: {quoted(segment.text)} needs [cell.electrical], or a preset that has it.")
-            one_c = self.nominal.one_c(segment.control)
-            if one_c and (c_rate := np.abs(segment.value).max() / one_c) > _MOST_C_RATE:
-                raise InputError(
-                    f"load: {quoted(segment.text)} reaches {c_rate:,.0f}C, past the limit of {_MOST_C_RATE:,}C. Check "
-                    "its unit, the cell's capacity_ah, and [pack]."
-                )
-            held = [(segment.value, False)] if segment.control == "voltage" else []
-            for volts, per_cell in held + ([segment.ceiling] if segment.ceiling else []):
-                if not 0.4 * mean_ocv < volts / (1 if per_cell else series) < 1.6 * mean_ocv:
-                    raise InputError(
-                        f"load: {quoted(segment.text)} is far from the {mean_ocv * series:.3g} V of these cells. A "
-                        'voltage is the pack\'s, unless "per cell" follows it.'
-                    )
-            for stop in watched:
-                if stop.quantity == "voltage" and not stop.per_cell and series > 1 and stop.value < 1.5 * mean_ocv:
-                    self.notes.warnings.append(
-                        f'{stop.text} is the whole pack\'s. Did you mean "{stop.text} per cell"?'
-                    )
-        if self.model and carries and self.model.entropic_mv_k is None:
-            self.notes.warnings.append(
-                "The cell has no entropic data (entropic_mv_k), so reversible heat is left out. At low rates it can "
-                "be as large as the rest."
-            )
 
 
 def mean_ocv_v(model: Electrical) -> float:

@@ -1,15 +1,18 @@
 """The ambient and the state at the start: from the case, else from its log, else by default."""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from ebullio._base.errors import InputError
+from ebullio._base.errors import InputError, quoted
 from ebullio._base.units import Array
 from ebullio._cell.electrical import Charge, Electrical, Measured, Variation
 from ebullio._cooling.strategy import Findings
+from ebullio._loads.segment import Nominal
 from ebullio._pack.pack import Pack
-from ebullio._simulation.scenario import Conditions
+from ebullio._simulation.scenario import Conditions, Scenario
 
 if TYPE_CHECKING:
     from ebullio._lab.logs.log import Channel, Log
@@ -28,16 +31,55 @@ class Ambient(NamedTuple):
         return np.interp(time_s, self.time_s, self.value_c)
 
 
-def logged_ambient(channels: list["Channel"]) -> Ambient:
+def _logged_ambient(channels: list["Channel"]) -> Ambient:
     """The mean of the probes."""
     time_s = np.unique(np.concatenate([channel.time_s for channel in channels]))
     return Ambient(time_s, np.mean([np.interp(time_s, one.time_s, one.values) for one in channels], axis=0))
 
 
+def calibrated(scenario: Scenario, log: "Log | None", notes: Findings) -> dict[str, "Channel"]:
+    """Each sensor's readings, put right by its calibration line."""
+    if log is None:
+        return {}
+    from ebullio._lab.logs.log import DeadProbe
+
+    notes.warnings += log.warnings
+    channels = {}
+    for name, sensor in scenario.sensors.items():
+        try:
+            channel = log.temperature(name)
+        except DeadProbe:  # the log's own warning says why
+            notes.warnings.append(f"sensors: {quoted(name)} is a dead probe, and is not compared.")
+        except InputError as error:
+            raise InputError(f"sensors: {error}") from None
+        else:
+            channels[name] = replace(channel, values=sensor.gain * channel.values + sensor.offset_k)
+    used = {channel.name for channel in channels.values()}
+    if unused := [name for name in log.temperatures if name not in used]:
+        notes.warnings.append(f"Logged, but not placed in [sensors] and so not compared: {', '.join(unused)}.")
+    return channels
+
+
+def first_temperature(scenario: Scenario) -> float:
+    """Where a run will start, without building it."""
+    load, notes = scenario.load, Findings()
+    log = load.read() if load else None
+    # Only a replay starts on its log's clock. Its start does not depend on the cells.
+    start_s = load.programme(Nominal(1, 1, 1.0, 1.0)).start_s if load and load.log else 0.0
+    return first_temperatures(scenario, log, calibrated(scenario, log, notes), start_s, notes)[1]
+
+
 def first_temperatures(
-    conditions: Conditions, ambient: Ambient | None, probes: list["Channel"], start_s: float, notes: Findings
+    scenario: Scenario, log: "Log | None", measured: Mapping[str, "Channel"], start_s: float, notes: Findings
 ) -> tuple[Ambient, float]:
-    """The ambient and the initial temperature. `probes` are those on the cell."""
+    """The ambient and the initial temperature. `measured` has the readings of the case's sensors."""
+    conditions, sensors = scenario.conditions, scenario.sensors
+    outside = [channel for name, channel in measured.items() if sensors[name].at == "ambient"]
+    outside = outside or ([log.ambient] if log and log.ambient else [])
+    probes = [channel for name, channel in measured.items() if sensors[name].in_cell]
+    if log and not sensors:
+        probes = list(log.temperatures.values())
+    ambient = _logged_ambient(outside) if outside else None
     firsts = [float(np.interp(start_s, probe.time_s, probe.values)) for probe in probes]
     logged_c = float(np.median(firsts)) if firsts else None
     if ambient is None:
