@@ -6,37 +6,40 @@ from ebullio._base.errors import InputError, quoted
 from ebullio._base.progress import progress
 from ebullio._studies.case import STUDIES, Case
 from ebullio._studies.design.executors import Executor
+from ebullio._studies.design.masses import with_one_enclosure, without_unlike_masses
 from ebullio._studies.design.trial import Trial, failed, refuse_if_none_ran
+from ebullio._studies.fill import BaseFill
 
 
 def run_rivals(case: Case, executor: Executor) -> tuple[dict[str, Case], dict[str, Trial]]:
     """By name, the case of each strategy that has a valid one, and the trial of every strategy."""
-    rivals = _rival_cases(case)
-    cases = {name: one for name, one in rivals.items() if isinstance(one, Case)}
+    fill = BaseFill(case.replace({study: None for study in STUDIES if study != "life"}))
+    rivals = _rival_cases(case, fill)
+    cases = with_one_enclosure({name: one for name, one in rivals.items() if isinstance(one, Case)})
+    changes = {one.name: one.changes for one in case.compare or ()}
     trials = {name: one for name, one in rivals.items() if isinstance(one, Trial)}
     names = list(cases)
     finishing = executor.run(enumerate(cases.values()), len(cases), with_series=True)
     with progress("Comparing", len(rivals)) as report, closing(finishing):
         for index, trial in finishing:
-            trials[names[index]] = trial
+            trials[names[index]] = trial.with_cautions(fill.cautions(changes[names[index]]))
             report(len(trials))
     in_order = {name: trials[name] for name in rivals}
     refuse_if_none_ran(in_order.values(), "strategy")
-    return cases, in_order
+    return cases, without_unlike_masses(cases, in_order)
 
 
-def _rival_cases(case: Case) -> dict[str, Case | Trial]:
+def _rival_cases(case: Case, fill: BaseFill) -> dict[str, Case | Trial]:
     """A bad value spoils only its own strategy, as in a sweep. A misspelt key is refused before anything is run."""
     if not case.compare:
         raise InputError("There is nothing to compare. Add [[compare]] entries, each with a name and a cooling.")
-    base = case.replace({study: None for study in STUDIES if study != "life"})
     rivals: dict[str, Case | Trial] = {}
     for index, rival in enumerate(case.compare):
         where = f"compare[{index}] ({quoted(rival.name)})"
         if rival.name in rivals:
             raise InputError(f"{where}: an earlier entry has this name. Give each its own.")
         try:
-            rivals[rival.name] = base.replace({**rival.changes, "name": rival.name})
+            rivals[rival.name] = fill.variant({**rival.changes, "name": rival.name})
         except InputError as error:
             if "unknown key" in str(error):
                 raise InputError(f"{where}: {error}") from None

@@ -14,6 +14,7 @@ from ebullio._base.progress import progress
 from ebullio._studies.case import Case, without_studies
 from ebullio._studies.design.schema import Size, Span
 from ebullio._studies.design.trial import Trial, attempt, failed, refuse_if_none_ran, takes_whole_numbers
+from ebullio._studies.fill import BaseFill
 
 SCANNED = 9
 MOST_TRIALS = 200
@@ -66,15 +67,24 @@ class Search:
         ran = {value: trial for value, trial in self.trials.items() if not trial.error}
         return min(ran, key=lambda value: (not ran[value].summary["completed"], abs(_least_margin(ran[value]))))
 
+    @property
+    def nearest_without_caution(self) -> float | None:
+        """Where the answer has a caution: the working value nearest to it that has none."""
+        if not (self.answer and self.trials[self.answer.works].cautions):
+            return None
+        works, clear = self.answer.works, [value for value, trial in self.trials.items() if _is_clear(trial)]
+        return min(clear, key=lambda value: abs(value - works), default=None)
+
 
 def search_case(case: Case, plan: Size) -> Search:
     if not case.limits:
         raise InputError("[size] needs [limits] to meet, such as peak_surface_c = 40.")
     base = without_studies(case)
+    fill = BaseFill(base)
 
     def try_value(value: float) -> Trial:
         try:
-            return attempt(base.replace({plan.parameter: value}))
+            return attempt(fill.variant(change := {plan.parameter: value})).with_cautions(fill.cautions(change))
         except InputError as error:
             return failed(error)
 
@@ -102,7 +112,7 @@ def search(try_value: Callable[[float], Trial], plan: Size, whole: bool = False)
 
     def is_closed(left: float, right: float) -> bool:
         scale = left if span.spacing == "log" else min(max(abs(left), abs(right), (high - low) / 100), high - low)
-        is_an_edge = trials[left].acceptable or trials[right].acceptable
+        is_an_edge = trials[left].acceptable != trials[right].acceptable
         tolerance = plan.tolerance if is_an_edge else max(plan.tolerance, _NARROWEST_WINDOW)
         return right - left <= (1 if whole else tolerance * scale) or not left < (left + right) / 2 < right
 
@@ -118,7 +128,15 @@ def search(try_value: Callable[[float], Trial], plan: Size, whole: bool = False)
                 for left, right in itertools.pairwise(trials)
                 if _may_hide_an_edge(trials[left], trials[right]) and not is_closed(left, right)
             ]
+            if not pending and (clear := (found := Search(span, trials)).nearest_without_caution) is not None:
+                gaps = [gap for gap in itertools.pairwise(trials) if clear in gap]
+                left, right = gaps[-1] if clear < found.nearest else gaps[0]
+                pending = [] if is_closed(left, right) else [_middle(left, right, span, whole)]
     return Search(span, trials)
+
+
+def _is_clear(trial: Trial) -> bool:
+    return trial.acceptable and not trial.cautions
 
 
 def _may_hide_an_edge(one: Trial, other: Trial) -> bool:

@@ -15,10 +15,15 @@ from ebullio._studies.design.executors import Executor
 from ebullio._studies.design.parcel import Inputs
 from ebullio._studies.design.sampling import Values, plan_points
 from ebullio._studies.design.schema import Sweep
-from ebullio._studies.design.store import Point, add_points, read_points
+from ebullio._studies.design.store import POINTS_FILE, Point, add_points, read_points
 from ebullio._studies.design.trial import Trial, failed, refuse_if_none_ran
+from ebullio._studies.fill import BaseFill
 
 _PROBED = 50
+_UNCHECKED = (
+    "This point was kept from a release that did not look for cautions, and whose hardware was more idealised. To run "
+    f"it again, delete {POINTS_FILE}."
+)
 
 
 def run_points(case: Case, plan: Sweep, executor: Executor, folder: Path | None) -> tuple[list[Point], int]:
@@ -27,7 +32,8 @@ def run_points(case: Case, plan: Sweep, executor: Executor, folder: Path | None)
     planned = plan_points(base, plan)
     _refuse_if_none_is_valid(base, planned)
     stamps = _stamps(inputs_of(case))
-    points = _identified(base, planned)
+    fill = BaseFill(base)
+    points = _identified(fill, planned)
 
     waiting = defaultdict(list)  # points that come to the same case share one run
     for index, point in enumerate(points):
@@ -42,17 +48,24 @@ def run_points(case: Case, plan: Sweep, executor: Executor, folder: Path | None)
 
     reused = sum(map(settle, read_points(folder))) if folder else 0
     to_run = [indices[0] for indices in waiting.values()]
-    finishing = executor.run(((index, base.replace(planned[index])) for index in to_run), len(to_run))
+    finishing = executor.run(((index, fill.variant(planned[index])) for index in to_run), len(to_run))
     with _resumable(folder), progress("Sweeping", len(to_run)) as report, closing(finishing):
         for done, (index, trial) in enumerate(finishing, 1):
-            if _stamps(stamps) != stamps and Inputs().identity(base.replace(planned[index])) != points[index].identity:
+            if _stamps(stamps) != stamps and Inputs().identity(fill.variant(planned[index])) != points[index].identity:
                 raise InputError("A file that the case reads was changed during the sweep. Run the sweep again.")
             settle(points[index]._replace(trial=trial))
             if folder:
                 add_points(folder, [points[index]])
             report(done)
     refuse_if_none_ran((point.trial for point in points), "point of the sweep")
-    return points, reused
+    return [_with_cautions(point, fill) for point in points], reused
+
+
+def _with_cautions(point: Point, fill: BaseFill) -> Point:
+    if point.trial.error:
+        return point
+    unchecked = [_UNCHECKED] * ("cautions" not in point.trial.summary)
+    return point._replace(trial=point.trial.with_cautions([*unchecked, *fill.cautions(point.parameters)]))
 
 
 @contextmanager
@@ -89,12 +102,12 @@ def _refuse_if_none_is_valid(base: Case, planned: list[Values]) -> None:
     raise InputError(f"sweep: {errors[0]}")
 
 
-def _identified(base: Case, planned: list[Values]) -> list[Point]:
+def _identified(fill: BaseFill, planned: list[Values]) -> list[Point]:
     inputs, points = Inputs(), []
     with progress("Checking the points", len(planned)) as report:
         for values in planned:
             try:
-                points.append(Point(values, Trial(), inputs.identity(base.replace(values))))
+                points.append(Point(values, Trial(), inputs.identity(fill.variant(values))))
             except InputError as error:
                 points.append(Point(values, failed(error)))
             report(len(points))

@@ -3,8 +3,8 @@
 import json
 import math
 import traceback
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal, TypeVar
 
@@ -30,6 +30,17 @@ class Trial:
     def acceptable(self) -> bool:
         """Within its limits, and not because it was cut short."""
         return bool(self.summary.get("passed") and self.summary.get("completed"))
+
+    @property
+    def cautions(self) -> list[str]:
+        return list(self.summary.get("cautions", ()))
+
+    def with_cautions(self, cautions: Sequence[str]) -> "Trial":
+        """With those that only its study can know of."""
+        if self.error or not cautions:
+            return self
+        notes = {key: list(dict.fromkeys([*self.summary.get(key, ()), *cautions])) for key in ("cautions", "warnings")}
+        return replace(self, summary=self.summary | notes)
 
     @property
     def broken(self) -> dict[str, dict[str, Any]]:

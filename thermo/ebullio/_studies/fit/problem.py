@@ -13,6 +13,7 @@ from ebullio._base.schema import dump
 from ebullio._cell.tabulated import Table
 from ebullio._studies.case import Case, without_studies
 from ebullio._studies.estimation import Parameter
+from ebullio._studies.fill import BaseFill
 from ebullio._studies.fit.knowledge import Kind, kind_of, shows_in_voltage
 from ebullio._studies.fit.paths import limits_at, value_at
 from ebullio._studies.fit.schema import MOST_PARAMETERS, FitRun, Free
@@ -64,6 +65,10 @@ class Problem:
             with named(where := f"fit.runs[{index}] ({quoted(name)})"):
                 self.tests.append(Test(name, plain.replace(entry.changes), entry, where))
 
+        # The runs are tests of one rig. Where the case itself has no start, the first of them fills its vessel.
+        has_start = plain.conditions.initial_c is not None or plain.conditions.ambient_c is not None
+        self.fill = BaseFill(plain if has_start else self.tests[0].case)
+
         self.unknowns: list[Unknown] = []
         for free in fit.parameters:
             with named(f"fit.parameters: {free.path}"):
@@ -95,6 +100,9 @@ class Problem:
                 value = values[one.parameter.name]
                 changes[one.path] = _scaled(value_at(test.case, one.path), value) if one.is_factor else value
         return changes
+
+    def case_of(self, test: Test, values: Mapping[str, float]) -> Case:
+        return self.fill.kept_in(test.case.replace(self.changes(test, values)))
 
     def paths_in(self, test: Test) -> list[str]:
         return [one.path for one in self.unknowns if test.name in one.tests]

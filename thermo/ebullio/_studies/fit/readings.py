@@ -41,7 +41,7 @@ class Readings:
 
     def simulate(self, values: Values) -> Run:
         if self._latest is None or self._latest[0] != self._key(values):
-            self._latest = self._key(values), run(self.test.case.replace(self._problem.changes(self.test, values)))
+            self._latest = self._key(values), run(self._problem.case_of(self.test, values))
             self._count(self.test, self._latest[1])
         return self._latest[1]
 

@@ -92,7 +92,7 @@ def _at_best(readings: Readings, found: Estimate) -> tuple[Run, list[Array]]:
 
 def _fitted_case(problem: Problem, test: Test, found: Estimate) -> Case:
     """The cell records what was fitted. What the data did not determine is assumed, and later reports then say so."""
-    tables = test.case.replace(problem.changes(test, found.values)).to_dict()
+    tables = problem.case_of(test, found.values).to_dict()
     origins: dict[str, str] = {}
     for one in problem.unknowns:
         if test.name in one.tests and one.path.startswith("cell."):
