@@ -11,7 +11,9 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from ebullio._base.errors import InputError, quoted
 from ebullio._base.schema import Model
 from ebullio._base.units import Array
+from ebullio._lab.logs.notes import counted
 from ebullio._lab.logs.schema import Columns, DischargeSign, LogFiles
+from ebullio._loads.jumps import Jumps
 from ebullio._loads.profiles import PROFILES, ProfileName
 from ebullio._loads.segment import (
     LONGEST_S,
@@ -166,7 +168,11 @@ class Load(Model):
     def logged_voltage(self) -> tuple[Array, Array] | None:
         """The log's voltage as the solver follows it: rising times, and values that are linear between them."""
         log = self.read()
-        return (rising(log.voltage.time_s), log.voltage.values) if log and log.voltage else None
+        if not log or not log.voltage:
+            return None
+        if flow := log.current or log.power:
+            return Jumps(flow.time_s, flow.values).voltage(log.voltage.time_s, log.voltage.values)
+        return rising(log.voltage.time_s), log.voltage.values
 
     def programme(self, nominal: Nominal) -> Programme:
         start_s, route, notes = 0.0, None, []
@@ -188,8 +194,13 @@ class Load(Model):
         elif self.trace:
             segments = [self.trace.segment(self.scale)]
         elif self.log and (log := self.read()):
-            start_s, segment = _replay(log, self.scale, is_heater=not nominal.capacity_ah)
+            start_s, segment, jumps = _replay(log, self.scale, is_heater=not nominal.capacity_ah)
             segments = [replace(segment, measured=self.repeat == 1)]
+            if jumps:
+                notes.append(
+                    f"The log's load changes abruptly between two rows in {counted(jumps, 'place')}. It is taken to "
+                    "jump there, and to be linear between the other rows."
+                )
         else:
             raise InputError(f"load: give one of {', '.join(_SOURCES)}.")
 
@@ -209,17 +220,17 @@ def _check_has_a_rating(nominal: Nominal, rated: list[str]) -> None:
         raise InputError(f"load: {quoted(min(rated))} needs [cell.electrical], or a preset that has it.")
 
 
-def _replay(log: "Log", scale: float, is_heater: bool) -> tuple[float, Segment]:
-    """When the log starts, and its current or else its power. A log of neither is a rest."""
+def _replay(log: "Log", scale: float, is_heater: bool) -> tuple[float, Segment, int]:
+    """When the log starts, its current or else its power, and the jumps put into that. A log of neither is a rest."""
     control: Control = "current"
     channel = log.current or log.power
     if is_heater and (log.power or (log.current and log.voltage)):
         control, channel = "heat", log.power or log.current
         assert channel is not None
-        volts = (
-            1.0 if log.power or not log.voltage else np.interp(channel.time_s, log.voltage.time_s, log.voltage.values)
-        )
-        time_s, values = channel.time_s, np.abs(channel.values * volts)
+        time_s, values = channel.time_s, channel.values
+        if log.voltage and not log.power:
+            values = values * Jumps(time_s, values).voltage_at_rows(log.voltage.time_s, log.voltage.values, is_heater)
+        values = np.abs(values)
     elif channel:
         control, time_s, values = "current" if log.current else "power", channel.time_s, channel.values
     else:
@@ -229,7 +240,8 @@ def _replay(log: "Log", scale: float, is_heater: bool) -> tuple[float, Segment]:
         values = np.zeros(time_s.size)
     if time_s.size < 2 or time_s[-1] <= time_s[0]:
         raise InputError("load.log: it needs at least two rows at different times.")
-    return float(time_s[0]), trace("the log", control, time_s, scale * values)
+    jumps = Jumps(time_s, values)
+    return float(time_s[0]), trace("the log", control, jumps.time_s, scale * jumps.held(values)), jumps.after.size
 
 
 def _flat(steps: tuple["str | Group", ...]) -> Iterator[str]:

@@ -51,8 +51,8 @@ def measure_capacity(draft: Draft, sweeps: Sequence[Record], records: Sequence[R
         way = "discharge" if deepest in discharges else "charge"
         energy_wh = logs[deepest.name][f"{way}_wh"] / logs[deepest.name][f"{way}_ah"] * capacity_ah
         # Between two rows the current is not known: it may have jumped at either.
-        jumps = np.abs(np.diff(deepest.current_a)) * np.diff(deepest.time_s)
-        doubt = float(jumps[deepest.steps].sum()) / 7200 + capacity_ah - min(one.swing_ah for one in sweeps)
+        jumps = np.abs(np.diff(deepest.current_a))[deepest.steps] * deepest.step_gaps_s
+        doubt = float(jumps.sum()) / 7200 + capacity_ah - min(one.swing_ah for one in sweeps)
         note = f"{capacity_ah:.4g} Ah and {energy_wh:.4g} Wh, from the deepest {way}, {deepest.name}."
         draft.report(
             "capacity", "measured", note, capacity_ah=capacity_ah, spread_ah=doubt, energy_wh=energy_wh, **found

@@ -202,7 +202,8 @@ class Losses:
             error = voltages[record.name] - record.voltage_v
             # In a pulse test each pulse is a reading of its own.
             worth = WORTH * (np.clip(record.steps.size / 4, 1, 10) if record.kind == "pulses" else 1)
-            series.append(Series(record.name, error, sigma, worth * record.progress))
+            rows = record.readings
+            series.append(Series(record.name, error[rows], sigma[rows], worth * record.progress[rows]))
             if not record.direction[0] and record.initial_soc is None:
                 # A replay finds its state of charge from this voltage, so the fit must agree, unless it is wild.
                 rested.append(np.arcsinh(error[0] / np.hypot(_RESTED_SIGMA_V, sigma[0] - _VOLTAGE_SIGMA_V)))
@@ -220,7 +221,8 @@ class Losses:
     def _report(self, parameters: dict[str, dict[str, Any]], fitted_v: dict[str, Array], pulse: Band) -> None:
         misfits = {}
         for record in self._records:
-            mean_square = np.trapezoid((fitted_v[record.name] - record.voltage_v) ** 2, record.time_s)
+            error = (fitted_v[record.name] - record.voltage_v)[record.readings]
+            mean_square = np.trapezoid(error**2, record.time_s[record.readings])
             misfits[record.name] = 1e3 * float(np.sqrt(mean_square / np.ptp(record.time_s)))
         peak = max(np.abs(record.current_a).max() for record in self._records) / self._base.capacity_ah
         low_c, high_c = self._range_c

@@ -15,6 +15,7 @@ from ebullio._base.errors import InputError, quoted
 from ebullio._base.units import Array
 from ebullio._lab.logs.log import Channel, Log, read_log
 from ebullio._lab.logs.table import read_table
+from ebullio._loads.jumps import Jumps
 from ebullio._simulation.scenario import Sensor
 from ebullio._studies.characterise.schema import Curve, Cycling, Logged, Staircase
 
@@ -46,6 +47,18 @@ class Record:
     rig: str = ""
     lag_s: float | None = None
     """Of the surface's probe, if the user gave it."""
+    inserted: Rows | None = None
+    """The rows that were put in to make the current jump. Their voltages are copies, and not readings."""
+
+    @cached_property
+    def readings(self) -> Rows:
+        """The other rows."""
+        return np.delete(np.arange(self.time_s.size), [] if self.inserted is None else self.inserted)
+
+    @cached_property
+    def step_gaps_s(self) -> Array:
+        """For each of `steps`, the time between the readings on either side."""
+        return np.diff(self.time_s[self.readings])[np.searchsorted(self.readings, self.steps, "right") - 1]
 
     @cached_property
     def drawn_ah(self) -> Array:
@@ -92,7 +105,7 @@ class Record:
 
     def step_resistances(self) -> tuple[Rows, Array]:
         """The rows at which the current jumps within a few seconds, and ΔV/ΔI there in mΩ."""
-        rows = self.steps[np.diff(self.time_s)[self.steps] < 2.5]
+        rows = self.steps[self.step_gaps_s < 2.5]
         mohm = -1e3 * np.diff(self.voltage_v)[rows] / np.diff(self.current_a)[rows]
         return rows[mohm > 0], mohm[mohm > 0]
 
@@ -141,7 +154,8 @@ def read_record(
         same_rows = np.array_equal(channel.time_s, clock)  # interpolation would blur a step at a repeated stamp
         return (channel.values if same_rows else np.interp(clock, channel.time_s, channel.values))[during]
 
-    time_s, current, voltage = _strictly_rising(clock[during]), sampled(log.current), sampled(log.voltage)
+    time_s, current = _strictly_rising(clock[during]), sampled(log.current)
+    voltage = Jumps(clock, log.current.values).voltage_at_rows(log.voltage.time_s, log.voltage.values)[during]
     if not 0.1 < np.median(voltage) < 6:
         raise InputError(f"{test.log[0].path} is at {np.median(voltage):.4g} V. It must be the log of a single cell.")
     surface = sampled(on_cell[0]) if on_cell else None
@@ -156,22 +170,27 @@ def read_record(
         (voltage, 0.001),
         *([] if surface is None else [(surface, 0.15)]),
     ]
-    rows = _corners(time_s, shapes)
-    jumps = np.diff(current) * np.diff(voltage) * (np.abs(np.diff(current)) > 0.1 * np.abs(current).max())
-    if jumps[jumps > 0].sum() > 3 * -jumps[jumps < 0].sum():
+    answers = np.diff(current) * np.diff(voltage) * (np.abs(np.diff(current)) > 0.1 * np.abs(current).max())
+    if answers[answers > 0].sum() > 3 * -answers[answers < 0].sum():
         raise InputError(f"in {test.log[0].path}, the voltage rises when a discharge begins. Check discharge_sign.")
+    jumps = Jumps(time_s, current)
+    corners = np.union1d(_corners(time_s, shapes), [jumps.after, jumps.after + 1])
+    logged = np.arange(time_s.size) + 2 * np.searchsorted(jumps.after, np.arange(time_s.size))
+    rows = np.union1d(logged[corners], [logged[jumps.after] + 1, logged[jumps.after] + 2])
+    kept_s = jumps.time_s[rows]
     probe = sensors.get(on_cell[0].name) if on_cell else None
     return Record(
         name,
         kind,
-        time_s[rows],
-        _same_charge(time_s, current, rows),
-        voltage[rows],
-        ambient[rows],
-        None if surface is None else surface[rows],
+        kept_s,
+        _same_charge(jumps.time_s, jumps.held(current), rows),
+        jumps.held(voltage)[rows],
+        np.interp(kept_s, time_s, ambient),
+        None if surface is None else np.interp(kept_s, time_s, surface),
         test.initial_soc,
         getattr(test, "rig", ""),
         probe.lag_s if probe and "lag_s" in probe.model_fields_set else None,
+        np.flatnonzero(~np.isin(rows, logged)),
     )
 
 
