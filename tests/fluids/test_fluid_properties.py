@@ -22,6 +22,7 @@ from ebullio._fluids.table import refined
 EXPERIMENTS = Path(__file__).parents[2] / "experiments"
 BOILING = [entry for entry in catalogue.ENTRIES if entry.boils]
 LIQUIDS = [entry for entry in catalogue.ENTRIES if entry.coolprop.startswith("INCOMP::")]
+EQUATIONS_OF_STATE = [entry for entry in BOILING if entry not in LIQUIDS]
 
 
 def by_name(entries):
@@ -33,7 +34,7 @@ def in_coolprop(entry):
     return completed if completed in register_fluids() else entry.coolprop
 
 
-@by_name(BOILING)
+@by_name(EQUATIONS_OF_STATE)
 def test_saturation_tables_are_coolprops_values(entry):
     fluid, name = get_fluid(entry.name), in_coolprop(entry)
     for t_c in np.random.default_rng(1).uniform(fluid.range_c[0], fluid.range_c[1] - 10, 8):
@@ -59,9 +60,9 @@ def test_liquid_tables_are_coolprops_values(entry):
     assert fluid.bulk(31.3)[:4] == pytest.approx([flash(output, 31.3) for output in "DCLV"], rel=2e-4)
     assert fluid.bulk(31).expansion == pytest.approx(np.log(flash("D", 30) / flash("D", 32)) / 2, rel=1e-3)
     assert fluid.bulk(40).enthalpy - fluid.bulk(20).enthalpy == pytest.approx(flash("H", 40) - flash("H", 20), rel=2e-3)
-    assert not fluid.boils
-    with pytest.raises(InputError, match="single-phase"):
-        fluid.boiling_point(1e5)
+    if not entry.boils:
+        with pytest.raises(InputError, match="single-phase"):
+            fluid.boiling_point(1e5)
 
 
 @by_name(BOILING)
@@ -76,7 +77,7 @@ def test_saturation_obeys_clapeyrons_equation(entry):
 def test_the_listing_agrees_with_coolprop():
     for entry, row in zip(catalogue.ENTRIES, catalogue.listing(), strict=True):
         assert row["boils"] == get_fluid(row["name"]).boils
-        if row["boils"]:
+        if entry in EQUATIONS_OF_STATE:
             kelvin, liquid, vapour = (
                 PropsSI(output, "P", 101325, "Q", quality, in_coolprop(entry))
                 for output, quality in (("T", 0), ("H", 0), ("H", 1))

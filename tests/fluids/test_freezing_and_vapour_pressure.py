@@ -62,6 +62,7 @@ def test_a_fluid_cannot_freeze_above_its_boiling_point():
         ("water", 25, 3.17),
         ("INCOMP::Water", 60, 19.95),
         ("INCOMP::Ethanol", 78.3, 101.3),
+        ("INCOMP::HFE2", 61, 101.3),
         ("Therminol D-12", 192, 101.3),
     ],
 )

@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ebullio._base.errors import InputError, quoted
-from ebullio._fluids.table import HIGHEST_C
 
 FILES = Path(__file__).parent / "files"
 """What experiments/build_fluids.py writes."""
@@ -32,14 +31,13 @@ class Entry(NamedTuple):
     flammability: str | None = None
     availability: str | None = None
     dielectric: bool | None = True
-    liquid_up_to_c: float = HIGHEST_C
     freezing_c: float | None = None
     """Given only where CoolProp does not have it."""
     assumptions: tuple[str, ...] = ()
 
     @property
     def boils(self) -> bool:
-        return self.boiling_point_c is not None and not self.coolprop.startswith("INCOMP::")
+        return self.boiling_point_c is not None
 
 
 def _filled(name: str, gaps: str) -> str:
@@ -79,8 +77,9 @@ ENTRIES = (
     Entry("R134a", "R134a", ("HFC-134a",), -26.1, 217.0, 1530, "ASHRAE A1", _PHASED_DOWN),
     Entry("R1234yf", "R1234yf", ("HFO-1234yf",), -29.5, 180.8, 0.501, "ASHRAE A2L", "sold as Opteon YF"),
     Entry("Novec 7100", "INCOMP::Novec7100", ("HFE-7100",), 61, 112, 460, _NO_FIRE, _DISCONTINUED,
-          liquid_up_to_c=61, freezing_c=-135, assumptions=(
-        "Novec 7100 is taken as a liquid that does not boil, which at 1 atm holds up to 61 °C.",
+          freezing_c=-135, assumptions=(
+        "Novec 7100's saturation curve and vapour are estimates, from 3M's figures and its critical point. "
+        "Above 64 °C its liquid is extrapolated.",
         "Novec 7100's viscosity is CoolProp's, scaled up to 3M's 0.58 mPa s at 25 °C.",
     )),
     Entry("Therminol D-12", "INCOMP::TD12", ("TD12",), flammability="combustible",
@@ -100,10 +99,7 @@ ENTRIES = (
 
 
 def listing() -> list[dict[str, Any]]:
-    """A row for each fluid. Boiling is at 1 atm, and None stands for what is unknown or does not apply.
-
-    `boils` says whether the simulation lets it boil: Novec 7100 has a boiling point, but only its liquid is known.
-    """
+    """A row for each fluid. Boiling is at 1 atm, and None stands for what is unknown or does not apply."""
     columns = ("boiling_point_c", "latent_heat_kj_kg", "gwp", "flammability", "availability", "boils")
     return [
         {"name": entry.name, "aliases": list(entry.aliases), **{column: getattr(entry, column) for column in columns}}

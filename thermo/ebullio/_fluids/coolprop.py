@@ -50,11 +50,11 @@ def names() -> dict[str, Any]:
 
 
 @lru_cache(maxsize=8)  # a case that names a fluid from outside the catalogue asks each time it is checked
-def curves(name: str, liquid_up_to_c: float) -> Curves:
+def curves(name: str) -> Curves:
     """The properties of a fluid that `catalogue.find` has named."""
     known_as = _registered(name) if name in _shipped() else name
     if known_as.startswith("INCOMP::"):
-        return _liquid(known_as, liquid_up_to_c)
+        return _liquid(known_as)
     state = cp.AbstractState("HEOS", known_as)
     highest_c = _OF_CRITICAL * state.T_critical() - ZERO_CELSIUS_K
     return _gas(name, state) if highest_c < 0 else _boiling(name, state, min(highest_c, HIGHEST_C))
@@ -153,7 +153,7 @@ def _gas(name: str, state: Any) -> Curves:
     return Curves(*_tabulate(name, row, LOWEST_C, min(state.Tmax() - ZERO_CELSIUS_K, _HOTTEST_GAS_C)), is_gas=True)
 
 
-def _liquid(name: str, highest_c: float) -> Curves:
+def _liquid(name: str) -> Curves:
     def row(kelvin: float) -> list[float]:
         state.update(cp.PT_INPUTS, _LIQUID_PRESSURE_PA, kelvin)
         return _phase(state)
@@ -162,7 +162,7 @@ def _liquid(name: str, highest_c: float) -> Curves:
     state = cp.AbstractState("INCOMP", bare)
     freezing = _dissolve(name, state, float(percent) / 100) if percent else None
     lowest_c = max(max(state.Tmin(), freezing or 0.0) - ZERO_CELSIUS_K, LOWEST_C) + 1e-6
-    highest_c = min(state.Tmax() - ZERO_CELSIUS_K - 1e-6, highest_c)
+    highest_c = min(state.Tmax() - ZERO_CELSIUS_K - 1e-6, HIGHEST_C)
     if highest_c > lowest_c:
         state.update(cp.PT_INPUTS, _LIQUID_PRESSURE_PA, (lowest_c + highest_c) / 2 + ZERO_CELSIUS_K)
         _require(name, state, "viscosity", "conductivity")

@@ -13,9 +13,11 @@ _VAPOUR_CONDUCTIVITY_W_MK = 0.0115
 _LOG_VISCOSITY = (-5.0, 25.0)  # bounds on extrapolation, from thinner than any liquid to a glass
 
 
-def curves(fluid: DataSheetFluid) -> Curves:
-    """The liquid, and its vapour if it boils."""
+def curves(fluid: DataSheetFluid, vapour_pressure_pa: float | None = None) -> Curves:
+    """The liquid, and its vapour if it boils. A vapour pressure is at `reference_c`."""
     volatile = fluid.volatile()
+    if volatile and vapour_pressure_pa:
+        volatile = volatile.through(fluid.reference_c + ZERO_CELSIUS_K, vapour_pressure_pa)
     highest_c = HIGHEST_C
     if volatile:
         highest_c = min(highest_c, HIGHEST_REDUCED_TEMPERATURE * volatile.critical_temperature - ZERO_CELSIUS_K)

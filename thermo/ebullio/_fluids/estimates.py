@@ -24,6 +24,8 @@ class Volatile(NamedTuple):
     molar_mass: float
     critical_temperature: float
     critical_pressure: float
+    bend: float = 0.0
+    """Takes `pressure` through a third point, and leaves the boiling and critical points as they are."""
 
     @property
     def acentric_factor(self) -> float:
@@ -34,7 +36,13 @@ class Volatile(NamedTuple):
     def pressure(self, kelvin: Array | float) -> Array:
         """Vapour pressure, after Lee and Kesler, AIChE Journal 21 (1975) 510."""
         simple, correction = _lee_kesler(kelvin / self.critical_temperature)
-        return self.critical_pressure * np.exp(simple + self.acentric_factor * correction)
+        return self.critical_pressure * np.exp(
+            simple + self.acentric_factor * correction + self.bend * self._bow(kelvin)
+        )
+
+    def through(self, kelvin: float, pressure: float) -> "Volatile":
+        """The same, with its curve bent to meet one more known vapour pressure."""
+        return self._replace(bend=self.bend + float(np.log(pressure / self.pressure(kelvin)) / self._bow(kelvin)))
 
     def latent_heat(self, kelvin: Array | float) -> Array:
         """Watson's rule, L ∝ (Tc − T)^0.38."""
@@ -67,6 +75,9 @@ class Volatile(NamedTuple):
                 f"{self.molar_mass * 1e3:g} do not suit this boiling point and a critical point of {critical_c:.0f} °C "
                 f"and {self.critical_pressure / 1e3:.4g} kPa: check each, and its unit"
             )
+
+    def _bow(self, kelvin: Array | float) -> Array | float:
+        return (self.critical_temperature - kelvin) * (self.boiling_point - kelvin) / self.critical_temperature**2
 
     def _below_critical(self, kelvin: Array | float, reference: float) -> Array:
         return np.asarray((self.critical_temperature - kelvin) / (self.critical_temperature - reference))

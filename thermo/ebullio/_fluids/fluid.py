@@ -3,9 +3,11 @@
 import math
 from functools import lru_cache
 
+import numpy as np
+
 from ebullio._base.errors import InputError
 from ebullio._correlations.properties import Phase, Saturation
-from ebullio._fluids import catalogue, data_sheet
+from ebullio._fluids import catalogue, data_sheet, novec_7100
 from ebullio._fluids.schema import DataSheetFluid
 from ebullio._fluids.table import Curves, Table
 
@@ -97,7 +99,13 @@ def get_fluid(choice: str | DataSheetFluid) -> Fluid:
     entry = catalogue.find(choice)
     from ebullio._fluids import coolprop  # takes two seconds, so only once the name is known to be good
 
-    curves = coolprop.curves(entry.coolprop, entry.liquid_up_to_c)
+    curves = coolprop.curves(entry.coolprop)
+    if entry.name == "Novec 7100":
+        curves = novec_7100.curves(entry, curves)
+    elif entry.name == "INCOMP::HFE2":  # the same liquid, for which CoolProp has neither figure
+        same = get_fluid("Novec 7100")
+        pressure = np.array([same.vapour_pressure(t_c) for t_c in curves.temperature_c])
+        curves = curves._replace(pressure=pressure, freezing_c=same.freezing_c)
     if entry.freezing_c is not None:
         curves = curves._replace(freezing_c=entry.freezing_c)
     assumptions = entry.assumptions

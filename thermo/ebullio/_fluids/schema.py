@@ -170,7 +170,7 @@ def _choose(value: Any) -> str | DataSheetFluid:
         if entry not in catalogue.ENTRIES:
             from ebullio._fluids import coolprop  # only CoolProp knows whether the fluid is complete
 
-            coolprop.curves(entry.coolprop, entry.liquid_up_to_c)
+            coolprop.curves(entry.coolprop)
         return entry.name
     if isinstance(value, Mapping) and "file" in value:
         return _read(value)
