@@ -36,7 +36,7 @@ class Jumps:
 
     def held(self, values: Array) -> Array:
         """Anything that was logged in the same rows, at `time_s`."""
-        return np.insert(values, np.repeat(self.after + 1, 2), values[self.after[:, None] + [0, 1]].ravel())
+        return np.insert(values, np.repeat(self.after + 1, 2), _ends(values, self.after).ravel())
 
     def voltage(self, time_s: Array, voltage_v: Array, is_heater: bool = False) -> tuple[Array, Array]:
         """Rising times and values of a voltage on any clock, made to jump at the same instants."""
@@ -44,7 +44,7 @@ class Jumps:
         if np.array_equal(time_s, self._logged_s):
             return self.time_s, self.held(voltage_v)
         rows = np.append(self.after, self._marked)
-        edges_s = np.vstack((self._edges_s, self._logged_s[self._marked[:, None] + [0, 1]]))
+        edges_s = np.vstack((self._edges_s, _ends(self._logged_s, self._marked)))
         order = np.argsort(rows)
         order = order[(edges_s[order, 0] >= time_s[0]) & (edges_s[order, 1] <= time_s[-1])]
         rows, edges_s = rows[order], edges_s[order]
@@ -65,7 +65,7 @@ class Jumps:
         earliest_s, latest_s = np.append(-np.inf, edges_s[:, 1])[passed], np.append(edges_s[:, 0], np.inf)[passed]
         kept = (time_s > earliest_s + _INSTANT_S) & (time_s < latest_s - _INSTANT_S)
         places = np.repeat(np.cumsum(kept)[own], 2)
-        sides_v = voltage_v[own[:, None] + [0, 1]]
+        sides_v = _ends(voltage_v, own)
         return np.insert(time_s[kept], places, edges_s.ravel()), np.insert(voltage_v[kept], places, sides_v.ravel())
 
     def voltage_at_rows(self, time_s: Array, voltage_v: Array, is_heater: bool = False) -> Array:
@@ -137,11 +137,17 @@ def _is_sampled(gaps_s: Array, large: Mask) -> bool:
     return max(_longest_run(even) + 2, _longest_run(~large) + 1) >= _STEADY_ROWS
 
 
+def _ends(values: Array, rows: Rows) -> Array:
+    """The values at these rows and at the next, as two columns."""
+    return np.column_stack((values[rows], values[rows + 1]))
+
+
 def _longest_run(mask: Mask) -> int:
     return int(np.diff(np.flatnonzero(np.concatenate(([True], ~mask, [True])))).max()) - 1
 
 
 def _sides(values: Array | Mask, beyond: float | None = None) -> tuple[Array, Array]:
     """The value before each, and the one after. At either end it is `beyond`, or else the end's own."""
-    padded = np.pad(values, 1, "edge") if beyond is None else np.pad(values, 1, constant_values=beyond)
+    first, last = (values[0], values[-1]) if beyond is None else (beyond, beyond)
+    padded = np.concatenate(([first], values, [last]))
     return padded[:-2], padded[2:]
