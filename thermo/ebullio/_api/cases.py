@@ -6,7 +6,7 @@ from typing import Any
 
 from ebullio import _examples
 from ebullio._base.errors import InputError, quoted, suggestion
-from ebullio._base.files import replacing
+from ebullio._base.staging import staging
 from ebullio._studies.case import Case, inputs_of, read_case
 
 
@@ -42,14 +42,16 @@ def copy_example(name: str, target: Path | None) -> list[Path]:
     if example is None:
         raise InputError(f"There is no example {quoted(name)}. {suggestion(name, _examples.descriptions())}")
     target = Path(example.name) if target is None else target / example.name if target.is_dir() else target
-    if target.exists():
-        raise InputError(f"{target} exists already. Give another path.")
     data = sorted(inputs_of(read_case(example)) - {example.resolve()})
     copies = {target: example} | {target.parent / one.relative_to(_examples.FOLDER.resolve()): one for one in data}
-    for copy, original in copies.items():
-        if copy.exists() and (not copy.is_file() or copy.read_bytes() != original.read_bytes()):
-            raise InputError(f"{copy} exists already. Give a path in another folder.")
-    for copy, original in copies.items():
-        with replacing(copy) as temporary:
-            temporary.write_bytes(original.read_bytes())
+    with staging(target.parent, [target.name]) as new:
+        if target.exists():
+            raise InputError(f"{target} exists already. Give another path.")
+        for copy, original in copies.items():
+            if not copy.exists():
+                staged = new / copy.relative_to(target.parent)
+                staged.parent.mkdir(parents=True, exist_ok=True)
+                staged.write_bytes(original.read_bytes())
+            elif not copy.is_file() or copy.read_bytes() != original.read_bytes():
+                raise InputError(f"{copy} exists already. Give a path in another folder.")
     return list(copies)

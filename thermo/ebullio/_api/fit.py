@@ -1,17 +1,17 @@
 """The values that make a case agree with its measurements."""
 
-import re
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ebullio._api.cases import as_case
 from ebullio._api.outcome import Drawings, Outcome
+from ebullio._api.result_files import fitted_stems
 from ebullio._base.files import write_toml
 from ebullio._report.fit_text import describe_fit, fitted_heading
 from ebullio._report.tables import write_columns
-from ebullio._studies.case import Case, refuse_to_overwrite
-from ebullio._studies.fit.study import Calibration, Prediction, calibrate
+from ebullio._studies.case import Case
+from ebullio._studies.fit.study import Calibration, calibrate
 from ebullio._studies.fit.summary import summarise
 
 if TYPE_CHECKING:
@@ -44,31 +44,17 @@ class FitResult(Outcome):
         of_runs = {f"{run.test.name}.{one.name}": one.draw for run in runs for one in drawings_of_run(run)}
         return of_runs | {one.name: one.draw for one in drawings_of_fit(self._found)}
 
-    def save(self, folder: str | Path) -> Path:
-        names = [f"{stem}.{suffix}" for stem in self._stems() for suffix in ("toml", "csv")]
-        refuse_to_overwrite(self.case, [Path(folder) / name for name in names])
-        return super().save(folder)
-
     def __str__(self) -> str:
         return describe_fit(self._found, self.summary)
-
-    def _stems(self) -> dict[str, Prediction]:
-        """A file name for each run, which is safe and distinct on any file system."""
-        stems: dict[str, Prediction] = {}
-        for one in self._found.predictions:
-            stem = "fitted-" + (re.sub(r"[^\w.-]+", "-", one.test.name)[:50].strip(".-") or "run")
-            while stem.casefold() in map(str.casefold, stems):
-                stem += f"-{len(stems) + 1}"
-            stems[stem] = one
-        return stems
 
     def _write(self, folder: Path) -> None:
         from ebullio._report.fit_page import write_fit_page
 
         write_toml(folder / "fitted.toml", self.fitted.to_dict(), fitted_heading(self._found, self._first))
-        for stem, one in (stems := self._stems()).items():
+        runs = self._found.predictions
+        for stem, one in zip(fitted_stems(one.test.name for one in runs), runs, strict=True):
             write_columns(folder / f"{stem}.csv", one.run.series)
-            if len(stems) > 1:
+            if len(runs) > 1:
                 write_toml(folder / f"{stem}.toml", one.case.to_dict(), fitted_heading(self._found, one))
         write_fit_page(folder / "report.html", self.case, self._found, self.summary)
 

@@ -6,8 +6,10 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
+from ebullio._api.result_files import VERDICT_FILES, obsolete_files
 from ebullio._base.errors import InputError, quoted, suggestion
-from ebullio._base.files import write_json
+from ebullio._base.files import files_under, write_json
+from ebullio._base.staging import staging
 from ebullio._studies.case import Case, refuse_to_overwrite
 
 if TYPE_CHECKING:
@@ -58,14 +60,19 @@ class Outcome:
         return drawings[name]()
 
     def save(self, folder: str | Path) -> Path:
-        """Write the report and the data into a folder. Returns the report's path."""
+        """Write the report and the data into a folder, in place of any result there. Returns the report's path.
+
+        A save that fails or is killed leaves the old result or the new one.
+        """
         from ebullio._report.style import default_settings
 
         folder = as_path(folder)
         refuse_to_overwrite(self.case, [folder / name for name in self._FILES])
-        write_json(folder / "summary.json", self.summary)
-        with default_settings():
-            self._write(folder)
+        with staging(folder, VERDICT_FILES, partial(obsolete_files, folder, self.case)) as new:
+            with default_settings():
+                self._write(new)
+            write_json(new / "summary.json", self.summary)
+            refuse_to_overwrite(self.case, [folder / name for name in files_under(new)])
         return folder / "report.html"
 
     def __str__(self) -> str:
@@ -85,5 +92,5 @@ class Outcome:
         raise NotImplementedError
 
     def _write(self, folder: Path) -> None:
-        """Every file but `summary.json`, the report last, so that a fault in a figure loses no numbers."""
+        """Every file but `summary.json`, into an empty folder. `result_files` must know their names."""
         raise NotImplementedError

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Literal
 from ebullio._api.cases import as_case
 from ebullio._api.outcome import Drawings, Outcome, as_path
 from ebullio._base.errors import InputError, quoted
+from ebullio._base.staging import recover
 from ebullio._report import labels, run_store, run_vtk
 from ebullio._report.run_text import describe_run
 from ebullio._simulation.run import Run, run
@@ -112,5 +113,7 @@ def simulate(case: Case | str | Path) -> Result:
 def load_result(folder: str | Path) -> Result:
     """Open what `ebullio run` or `Result.save` wrote, given the folder or a file in it. Nothing is simulated."""
     folder = as_path(folder)
-    found, band = run_store.read_run(folder.parent if folder.name in Result._FILES else folder)
+    folder = folder.parent if folder.name in Result._FILES else folder
+    recover(folder)
+    found, band = run_store.read_run(folder)
     return Result(found, band=band)

@@ -43,10 +43,13 @@ class SweepResult(DesignResult):
             summary["front"] = [{key: one.typical(key) for key in plan.front} | one.parameters for one in front]
         super().__init__(case, summary | {"rows": rows}, rows, plan.paths)
 
-    def _write(self, folder: Path) -> None:
+    def save(self, folder: str | Path) -> Path:
+        # The points are only ever added to, so they are not staged with the rest.
+        folder = as_path(folder)
+        refuse_to_overwrite(self.case, [folder / name for name in self._FILES])
         kept = {point.identity for point in read_points(folder)}
         add_points(folder, {one.identity: one for one in self._points if one.identity not in kept}.values())
-        super()._write(folder)
+        return super().save(folder)
 
 
 def sweep(

@@ -3,15 +3,17 @@
 import codecs
 import json
 import math
+import os
 import re
 import tomllib
 import uuid
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from ebullio._base.errors import InputError, quoted
+from ebullio._base.lock import locked
 
 MAX_TOML_BYTES = 20_000_000
 
@@ -118,13 +120,34 @@ def replacing(path: Path) -> Iterator[Path]:
     temporary = path.with_name(f".{path.stem}-{uuid.uuid4().hex[:8]}{path.suffix}")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            yield temporary
-            temporary.replace(path)
-        finally:
-            temporary.unlink(missing_ok=True)
+        with locked(path.with_name(f".{path.name}.lock")):
+            left_by_a_kill = re.compile(rf"\.{re.escape(path.stem)}-[0-9a-f]{{8}}{re.escape(path.suffix)}")
+            with suppress(OSError):
+                for name in filter(left_by_a_kill.fullmatch, os.listdir(path.parent)):  # noqa: PTH208
+                    path.with_name(name).unlink()
+            try:
+                yield temporary
+                temporary.replace(path)
+            finally:
+                temporary.unlink(missing_ok=True)
     except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror}. Choose another place with --out.") from error
+        raise cannot_write(path, error) from error
+
+
+def cannot_write(path: Path, error: OSError) -> InputError:
+    # This is how Windows refuses a file that a spreadsheet has open.
+    mend = "Close any program that has it open, or choose" if isinstance(error, PermissionError) else "Choose"
+    return InputError(f"{path}: cannot be written: {error.strerror}. {mend} another place with --out.")
+
+
+def files_under(folder: Path) -> list[Path]:
+    """At any depth, relative to the folder. A link is a file, and is not followed."""
+    found: list[Path] = []
+    with os.scandir(folder) as entries:
+        for entry in entries:
+            inner = files_under(Path(entry)) if entry.is_dir(follow_symlinks=False) else [Path()]
+            found += [entry.name / name for name in inner]
+    return sorted(found)
 
 
 def write_text(path: Path, text: str) -> None:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from ebullio._base.files import write_text
 from ebullio._base.progress import progress
+from ebullio._base.staging import staging
 from ebullio._simulation.snapshots import Field
 
 _SECTORS = 36
@@ -61,12 +62,24 @@ def series_files(path: Path, first_s: float, last_s: float) -> dict[Path, float]
 def write_series(path: Path, files: Mapping[Path, float], write_one: Callable[[Path, float], None]) -> None:
     """A collection, which ParaView plays as an animation."""
     entries = []
-    with progress(f"Writing {path.name}", len(files)) as report:
+    with (
+        staging(path.parent, [path.name], lambda: _solids_listed(path)) as new,
+        progress(f"Writing {path.name}", len(files)) as report,
+    ):
         for file, moment in files.items():
-            write_one(file, moment)
-            entries.append(f'<DataSet timestep="{moment!r}" file={quoteattr(f"{file.parent.name}/{file.name}")}/>')
+            name = file.relative_to(path.parent)
+            write_one(new / name, moment)
+            entries.append(f'<DataSet timestep="{moment!r}" file={quoteattr(name.as_posix())}/>')
             report(len(entries))
-    write_text(path, _document('type="Collection"', "\n".join(["<Collection>", *entries, "</Collection>"])))
+        collection = "\n".join(["<Collection>", *entries, "</Collection>"])
+        write_text(new / path.name, _document('type="Collection"', collection))
+
+
+def _solids_listed(path: Path) -> list[Path]:
+    """Those of the collection that is there already, which may have more than the new one."""
+    listed = path.read_text(encoding="utf-8", errors="replace") if path.is_file() else ""
+    names = (file.relative_to(path.parent) for file in series_files(path, 0, 1))
+    return [name for name in names if quoteattr(name.as_posix()) in listed]
 
 
 def _document(attributes: str, body: str) -> str:
