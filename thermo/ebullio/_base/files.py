@@ -22,6 +22,7 @@ _LOOKS_LIKE_PATH = re.compile(
     r"""\.\w{1,5}"$|^"(?:[A-Za-z]:|\.{1,2})\\|\\[^btnfru"]|^"[\w-]+(?:\\[\w-]+)*\\(?:frame|run|test)"""
 )
 _LIST_OF_NUMBERS = re.compile(r"\[\n((?: +[-+.\de]+,\n)+) *\]")
+_FORMULA_AFTER_SEPARATOR = re.compile(r"""(?<=[;\t\r\n])(?=(?:[^\S\t\r\n]|")*+[=+\-@])""")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it starts with
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -156,5 +157,9 @@ def write_text(path: Path, text: str) -> None:
 
 
 def spreadsheet_text(text: str) -> str:
-    """Text that a spreadsheet will show, not run as a formula."""
-    return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r")) else text
+    """Text that a spreadsheet will show, not run as a formula, whichever list separator it splits on.
+
+    Quotes alone are not enough: where Excel splits on semicolons, a quote that follows a comma is only a character.
+    """
+    is_formula = text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r"))
+    return "'" * is_formula + _FORMULA_AFTER_SEPARATOR.sub("'", text)

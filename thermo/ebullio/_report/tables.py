@@ -1,7 +1,7 @@
 """Tables for the terminal and for spreadsheets."""
 
-import csv
 import math
+import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 
@@ -36,14 +36,8 @@ def text_table(
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """Text stays text in a spreadsheet. None and NaN are empty cells."""
-
-    def cell(value: object) -> object:
-        if isinstance(value, float | np.floating):
-            return repr(float(value)) if math.isfinite(value) else ""
-        return value if value is None or isinstance(value, int | np.integer) else spreadsheet_text(str(value))
-
     with replacing(path) as temporary, temporary.open("w", encoding="utf-8", errors="replace", newline="") as file:
-        csv.writer(file).writerows([cell(value) for value in row] for part in ([header], rows) for row in part)
+        file.writelines(_line(row) for part in ([header], rows) for row in part)
 
 
 def write_columns(path: Path, columns: Mapping[str, Array]) -> None:
@@ -55,8 +49,22 @@ def write_columns(path: Path, columns: Mapping[str, Array]) -> None:
         temporary.open("w", encoding="utf-8", errors="replace", newline="") as file,
         progress(f"Writing {path.name}", count) as report,
     ):
-        csv.writer(file).writerow(map(spreadsheet_text, columns))
+        file.write(_line(columns))
         for start in range(0, count, _ROWS_AT_ONCE):
             part = np.column_stack([values[start : start + _ROWS_AT_ONCE] for values in columns.values()]) + 0.0
             file.write((row * len(part) % tuple(part.ravel().tolist())).replace("nan", ""))
             report(start)
+
+
+def _line(row: Iterable[object]) -> str:
+    return (",".join(map(_cell, row)) or '""') + "\r\n"
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, float | np.floating):
+        return repr(float(value)) if math.isfinite(value) else ""
+    if value is None or isinstance(value, int | np.integer):
+        return "" if value is None else str(value)
+    text = spreadsheet_text(str(value))
+    # The csv module would not quote a semicolon or a tab, on which some spreadsheets split as well as on commas.
+    return '"' + text.replace('"', '""') + '"' if re.search(r'[,;"\t\r\n]', text) else text
