@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from ebullio._api.result_files import VERDICT_FILES, obsolete_files
 from ebullio._base.errors import InputError, quoted, suggestion
 from ebullio._base.files import files_under, write_json
+from ebullio._base.host import SETTINGS_LOCK
 from ebullio._base.staging import staging
 from ebullio._studies.case import Case, refuse_to_overwrite
 
@@ -69,7 +70,7 @@ class Outcome:
         folder = as_path(folder)
         refuse_to_overwrite(self.case, [folder / name for name in self._FILES])
         with staging(folder, VERDICT_FILES, partial(obsolete_files, folder, self.case)) as new:
-            with default_settings():
+            with SETTINGS_LOCK, default_settings():
                 self._write(new)
             write_json(new / "summary.json", self.summary)
             refuse_to_overwrite(self.case, [folder / name for name in files_under(new)])

@@ -4,13 +4,17 @@ import math
 from functools import lru_cache
 from typing import Any
 
-import fipy
 import numpy as np
-from fipy.solvers.scipy import LinearLUSolver
 from scipy.sparse import csr_array
 
+from ebullio._base.host import arguments_hidden, environment_kept, silenced
 from ebullio._base.units import Array
 from ebullio._conduction.mesh import Mesh
+
+# FiPy's import takes the program's options for its own. At DEBUG it also logs the environment, and runs pip.
+with arguments_hidden(), silenced("fipy"), environment_kept():
+    import fipy
+    from fipy.solvers.scipy import LinearLUSolver
 
 _RADIANS = 2 * math.pi  # FiPy's cylindrical volumes and areas are those of one radian
 

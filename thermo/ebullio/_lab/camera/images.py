@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from ebullio._base.errors import InputError
+from ebullio._base.host import ignoring_warnings
 from ebullio._lab.camera.clock import stamp_in_text
 from ebullio._lab.camera.raw import RawFrame, Stamp, Warn, check_shape, cut_short
 from ebullio._lab.camera.schema import Camera
@@ -54,8 +55,7 @@ def _strictly(path: Path, where: str) -> Iterator[None]:
     from PIL import Image
 
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
+        with ignoring_warnings():
             warnings.filterwarnings("error", message=".*(corrupt|truncated)")
             yield
     except InputError:

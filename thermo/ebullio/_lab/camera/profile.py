@@ -1,6 +1,5 @@
 """A recording reduced to T(z, t) along the middle of the can, and to patches beside the thermocouples."""
 
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -9,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from ebullio._base.errors import InputError
+from ebullio._base.host import ignoring_warnings
 from ebullio._base.units import Array
 from ebullio._lab.camera.layout import Layout, Region
 from ebullio._lab.camera.listing import File, files_at
@@ -107,7 +107,7 @@ def _along(can: Array, region: Region) -> Array:
     pixels = can[region.rows.start : region.rows.stop, region.columns.start : region.columns.stop]
     if not np.isnan(pixels).any():
         return np.median(pixels, axis=1)
-    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
+    with ignoring_warnings(RuntimeWarning):
         rows = np.nanmedian(pixels, axis=1)
     live = np.flatnonzero(~np.isnan(rows))
     return np.interp(np.arange(len(rows)), live, rows[live]) if 2 * len(live) >= len(rows) else rows

@@ -2,7 +2,6 @@
 
 import datetime
 import io
-import logging
 import zipfile
 from collections import defaultdict
 from collections.abc import Iterator
@@ -13,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from ebullio._base.errors import InputError, import_extra, quoted
+from ebullio._base.host import SETTINGS_LOCK, environment_kept, silenced
 from ebullio._lab.logs.cells import decimal_mark, is_number
 from ebullio._lab.logs.layout import HEAD_ROWS, find_layout, is_nested
 from ebullio._lab.logs.names import key_of
@@ -22,6 +22,8 @@ from ebullio._lab.logs.sheet import MAX_FILE_BYTES, Column, Sheet, cells_of, che
 
 _DEEPEST_STRUCT = 6
 _INTERVAL = ("timestep", "dt", "interval", "sampleinterval")
+# What matters in a library's own log comes back as a warning or an error.
+_TDMS_LOGGERS = ("nptdms.reader", "nptdms.tdms_segment", "nptdms.base_segment")
 
 
 def read_workbook(data: bytes, options: Columns, notes: Notes) -> list[Sheet]:
@@ -67,7 +69,8 @@ def _plain(cell: Any) -> Any:
 
 
 def read_matlab(data: bytes, options: Columns, notes: Notes) -> list[Sheet]:
-    from scipy.io import loadmat
+    with environment_kept():
+        from scipy.io import loadmat
 
     if data.startswith(b"MATLAB 7.3"):
         raise notes.error("MATLAB 7.3 files cannot be read. In MATLAB, save it again with the option '-v7'.")
@@ -101,7 +104,7 @@ def _struct_sheets(fields: dict[str, Any], path: tuple[str, ...], notes: Notes) 
 
 def read_tdms(data: bytes, options: Columns, notes: Notes) -> list[Sheet]:
     nptdms = import_extra("nptdms", "tdms", f"Reading {notes.path.name}")
-    with _library("a TDMS file", notes), _quiet("nptdms.reader", "nptdms.tdms_segment", "nptdms.base_segment"):
+    with _library("a TDMS file", notes), SETTINGS_LOCK, silenced(*_TDMS_LOGGERS):
         file = nptdms.TdmsFile.read(io.BytesIO(data))
         if file.file_status.incomplete_final_segment:
             notes.warn("its last segment is cut off. The file may be incomplete.")
@@ -132,7 +135,7 @@ def read_tdms(data: bytes, options: Columns, notes: Notes) -> list[Sheet]:
 
 def read_neware(data: bytes, options: Columns, notes: Notes) -> list[Sheet]:
     neware = import_extra("NewareNDA", "neware", f"Reading {notes.path.name}")
-    with _library("a Neware file", notes), _quiet("newarenda"):
+    with _library("a Neware file", notes), SETTINGS_LOCK, silenced("newarenda"):
         _check_unpacked_size(data, notes)
         frame = neware.read(str(notes.path), log_level="CRITICAL")
         step_s = frame.pop("Time").to_numpy(float)
@@ -174,19 +177,3 @@ def _library(kind: str, notes: Notes) -> Iterator[None]:
             f"it cannot be read as {kind} ({quoted(str(error) or type(error).__name__)}). It may be cut short or "
             "damaged: copy it again, or export it as CSV."
         ) from error
-
-
-@contextmanager
-def _quiet(*loggers: str) -> Iterator[None]:
-    """Keep a library's own log off the terminal: what matters in it comes back as a warning or an error."""
-
-    def never(record: logging.LogRecord) -> bool:
-        return False
-
-    for name in loggers:
-        logging.getLogger(name).addFilter(never)
-    try:
-        yield
-    finally:
-        for name in loggers:
-            logging.getLogger(name).removeFilter(never)
