@@ -1,9 +1,9 @@
 """One simulation, from its scenario to everything that it found."""
 
 from dataclasses import dataclass
-from functools import cache
 from typing import TYPE_CHECKING, Any
 
+from ebullio._base.blas import one_blas_thread
 from ebullio._base.units import Array
 from ebullio._cooling.wall import Arrangement
 from ebullio._simulation.comparison import Comparison, compare
@@ -34,7 +34,7 @@ class Run:
 def run(scenario: Scenario) -> Run:
     rig = Rig(scenario)
     loop = Loop(rig)
-    with _blas().limit(limits=1):  # on matrices this small, threads only wait for each other
+    with one_blas_thread():
         ending = loop.run()
         recorder = loop.recorder
         series = recorder.series()
@@ -42,10 +42,3 @@ def run(scenario: Scenario) -> Run:
         fields, cells = recorder.fields(), recorder.cell_history()
         summary = summarise(rig, loop, ending, comparisons, fields)
     return Run(rig.filled(), summary, series, fields, cells, comparisons, rig.wall.arrangement, recorder.profile)
-
-
-@cache
-def _blas() -> Any:
-    from threadpoolctl import ThreadpoolController
-
-    return ThreadpoolController()
