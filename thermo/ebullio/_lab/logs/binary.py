@@ -2,7 +2,6 @@
 
 import datetime
 import io
-import zipfile
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -17,8 +16,9 @@ from ebullio._lab.logs.cells import decimal_mark, is_number
 from ebullio._lab.logs.layout import HEAD_ROWS, find_layout, is_nested
 from ebullio._lab.logs.names import key_of
 from ebullio._lab.logs.notes import Notes
+from ebullio._lab.logs.packed import check_archive, check_matlab, check_workbook_cells
 from ebullio._lab.logs.schema import Columns
-from ebullio._lab.logs.sheet import MAX_FILE_BYTES, Column, Sheet, cells_of, check_size
+from ebullio._lab.logs.sheet import Column, Sheet, cells_of, check_size
 
 _DEEPEST_STRUCT = 6
 _INTERVAL = ("timestep", "dt", "interval", "sampleinterval")
@@ -29,13 +29,14 @@ _TDMS_LOGGERS = ("nptdms.reader", "nptdms.tdms_segment", "nptdms.base_segment")
 def read_workbook(data: bytes, options: Columns, notes: Notes) -> list[Sheet]:
     from python_calamine import CalamineWorkbook
 
-    sheets = []
+    sheets, count = [], 0
     with _library("a workbook", notes):
-        _check_unpacked_size(data, notes)
+        check_archive(data, notes)
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
         for name in workbook.sheet_names:
             cells = workbook.get_sheet_by_name(name)
             check_size(cells.total_height, cells.total_width, notes)
+            check_workbook_cells(count := count + cells.total_height * cells.total_width, notes)
             sheets.append(_worksheet(name, cells.to_python(skip_empty_area=False), options))
     return sheets
 
@@ -75,11 +76,19 @@ def read_matlab(data: bytes, options: Columns, notes: Notes) -> list[Sheet]:
     if data.startswith(b"MATLAB 7.3"):
         raise notes.error("MATLAB 7.3 files cannot be read. In MATLAB, save it again with the option '-v7'.")
     with _library("a MATLAB file", notes):
+        check_matlab(data, notes)
         variables = loadmat(io.BytesIO(data), simplify_cells=True)
+    check_size(_count(variables), 1, notes)  # MATLAB keeps a small whole number in a byte, and here it takes eight
     sheets = list(_struct_sheets({name: value for name, value in variables.items() if name[:2] != "__"}, (), notes))
     if not sheets:
         raise notes.error("it holds no numeric vectors or matrices. Save a table or timetable with writetable.")
     return sheets
+
+
+def _count(value: Any) -> int:
+    if isinstance(value, dict | list):
+        return sum(map(_count, value.values() if isinstance(value, dict) else value))
+    return int(getattr(value, "size", 0))
 
 
 def _struct_sheets(fields: dict[str, Any], path: tuple[str, ...], notes: Notes) -> Iterator[Sheet]:
@@ -136,7 +145,7 @@ def read_tdms(data: bytes, options: Columns, notes: Notes) -> list[Sheet]:
 def read_neware(data: bytes, options: Columns, notes: Notes) -> list[Sheet]:
     neware = import_extra("NewareNDA", "neware", f"Reading {notes.path.name}")
     with _library("a Neware file", notes), SETTINGS_LOCK, silenced("newarenda"):
-        _check_unpacked_size(data, notes)
+        check_archive(data, notes)
         frame = neware.read(str(notes.path), log_level="CRITICAL")
         step_s = frame.pop("Time").to_numpy(float)
         stamps = pd.to_datetime(frame.pop("Timestamp"), utc=True).dt.tz_localize(None).to_numpy()
@@ -156,13 +165,6 @@ def read_neware(data: bytes, options: Columns, notes: Notes) -> list[Sheet]:
 
 def _sheet(columns: list[Column], name: str, title: str = "") -> Sheet:
     return Sheet(columns, np.arange(len(columns[0].cells)) + 1, name, title)
-
-
-def _check_unpacked_size(data: bytes, notes: Notes) -> None:
-    if data.startswith(b"PK"):
-        size = sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(data)).infolist())
-        if size > MAX_FILE_BYTES:
-            raise notes.error(f"it unpacks to {size / 1e6:,.0f} MB, past the limit of {MAX_FILE_BYTES / 1e6:,.0f} MB.")
 
 
 @contextmanager
