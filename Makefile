@@ -2,14 +2,27 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+PYTEST_FLAGS ?= -q -n auto --maxprocesses 4
+# A version, which uv finds or fetches, or an interpreter's path.
+OLDEST_PYTHON ?= 3.11
+NEWEST_PYTHON ?= 3.15
 
-.PHONY: demo test check benchmark docs validation clean
+.PHONY: demo test test-oldest test-newest check benchmark docs validation clean
 
 demo: $(VENV)/.has-core
 	$(BIN)/ebullio run boiling-3c
 
 test: $(VENV)/.has-dev
-	$(BIN)/pytest -q -n auto --maxprocesses 4
+	$(BIN)/pytest $(PYTEST_FLAGS)
+
+test-oldest: INTERPRETER = $(OLDEST_PYTHON)
+test-oldest: RESOLUTION = lowest-direct
+test-newest: INTERPRETER = $(NEWEST_PYTHON)
+test-newest: RESOLUTION = highest
+test-oldest test-newest: $(BIN)/uv
+	$(BIN)/uv venv --quiet --clear --python $(INTERPRETER) $(VENV)/$@
+	$(BIN)/uv pip install --quiet --python $(VENV)/$@ --resolution $(RESOLUTION) --editable ".[all,dev]"
+	$(VENV)/$@/bin/pytest $(PYTEST_FLAGS)
 
 check: $(VENV)/.has-dev
 	$(BIN)/ruff check .
@@ -30,6 +43,9 @@ clean:
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
+
+$(BIN)/uv: | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check "uv>=0.8"
 
 EXTRAS_dev := [all,dev]
 EXTRAS_bench := [bench]
