@@ -19,6 +19,7 @@ from scipy.optimize import least_squares
 import ebullio
 from common import table
 from ebullio._base.files import replacing, write_text
+from ebullio._base.schema import dump
 from ebullio._report import style
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -215,7 +216,7 @@ def _rises(found: Mapping[str, Trial]) -> str:
 
 def _fitted() -> str:
     cell = ebullio.Cell(preset=PRESET.stem)
-    values = cell.model_dump(serialize_as_any=True)
+    values = dump(cell)
     listed = [f"`{key}` = {values[part][key]:g}" for part, key in (path.split(".") for path in PRIORS)]
     rows = [
         (

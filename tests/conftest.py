@@ -1,3 +1,4 @@
+import inspect
 import os
 from pathlib import Path
 
@@ -27,7 +28,9 @@ def command(tmp_path, monkeypatch):
     from ebullio._cli.commands import app
 
     monkeypatch.chdir(tmp_path)
-    return lambda *words: CliRunner().invoke(app, [str(word) for word in words], catch_exceptions=False)
+    # Click before 8.2 mixes stderr into stdout, unless it is told not to.
+    apart = {"mix_stderr": False} if "mix_stderr" in inspect.signature(CliRunner).parameters else {}
+    return lambda *words: CliRunner(**apart).invoke(app, [str(word) for word in words], catch_exceptions=False)
 
 
 @pytest.fixture

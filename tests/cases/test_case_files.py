@@ -142,10 +142,3 @@ def test_one_bad_item_is_not_also_an_empty_list():
     with pytest.raises(ebullio.InputError) as caught:
         ebullio.load_case("boiling-3c", {"load.steps": ["Jump for 1 s"]})
     assert len(str(caught.value).splitlines()) == 1
-
-
-def test_a_users_class_cannot_take_a_built_in_name():
-    with pytest.raises(TypeError, match="a name of its own"):
-
-        class Mine(ebullio.Cooling):
-            kind: str = "air"

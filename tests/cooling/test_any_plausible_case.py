@@ -6,8 +6,8 @@ import pytest
 
 import ebullio
 
-BOILING = ["Novec 7000", "Novec 649", "SF33", "R1233zd(E)", "R1224yd(Z)", "FC-72", "R245fa"]
-SINGLE_PHASE = ["Novec 7100", "Therminol D-12", "mineral oil", "silicone oil"]
+BOILING = ["Novec 7000", "Novec 649", "SF33", "R1233zd(E)", "R1224yd(Z)", "FC-72", "R245fa", "Novec 7100"]
+SINGLE_PHASE = ["Therminol D-12", "mineral oil", "silicone oil"]
 
 
 def spread(draw, low, high):

@@ -215,7 +215,7 @@ def test_a_lumped_vessel_cools_on_its_time_constant():
 
 
 def test_the_head_raises_the_boiling_point():
-    deep = BATH | REFLUX | {"vessel": {"level_mm": 1000}}
+    deep = BATH | REFLUX | {"vessel": {"level_mm": 1000}, "wet_base": True}
     walls_c = [last(run(bath, "Heat at 200 W for 1 min", ambient_c=TB)).surface_c for bath in (BATH | REFLUX, deep)]
     assert walls_c[1] - walls_c[0] == pytest.approx(boiling_c(101.325 + RHO * G * (1 - H / 2) / 1e3) - TB, rel=0.06)
 
@@ -266,7 +266,7 @@ def test_what_is_doubtful_is_said():
     assert said({"fluid": "water-glycol"}, "conducts electricity")
     assert said({"fluid": "Ethanol"}, "is a dielectric is not known")
     assert said({"fluid": "FC-72"}, "Cooper's correlation is used at a molar mass")
-    assert said({"fluid": "Novec 7100"}, "its properties cover only")
+    assert said({"fluid": "INCOMP::MEA-30%"}, "its properties cover only")
     assert said({"fluid": "mineral oil"}, "(Popiel) is used at Pr")
     assert said({"fluid": "mineral oil", "condenser": {"ua_w_k": 1}}, "The condenser does nothing")
     assert said({"condenser": {"ua_w_k": 1}}, "never colder than the liquid")
@@ -281,7 +281,7 @@ def test_a_pack_shares_one_bath_and_its_layout_gives_the_liquid():
         return run(cooling, "Heat at 60 W for 3 min", ambient_c=10, pack={"series": 6, "layout": layout})
 
     roomy, litres = pack(3), 1e3 * (0.066 * 0.045 * 0.070 - 6 * END * H)
-    alone = run(BATH | {"liquid_l": litres / 6}, "Heat at 10 W for 3 min", ambient_c=10)
+    alone = run(BATH | {"liquid_l": litres / 6, "wet_base": False}, "Heat at 10 W for 3 min", ambient_c=10)
     assert roomy.summary["liquid_l"] == pytest.approx(litres)
     assert roomy.summary["boiled_off_g"] == pytest.approx(6 * alone.summary["boiled_off_g"], rel=1e-3)
     assert not says(roomy, "size of a bubble")

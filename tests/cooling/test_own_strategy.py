@@ -113,7 +113,5 @@ def test_a_mistake_in_a_strategy_is_named():
         run(strategy(lambda wall: Block), "Rest for 1 s")
     with pytest.raises(TypeError, match="a name of its own"):
 
-        class Usurper(ebullio.Cooling):
-            kind: str = "air"
-
-    assert case({"kind": "air"}, "Rest for 1 s").cooling.speed_m_s == 0
+        class Heir(Idle):
+            pass

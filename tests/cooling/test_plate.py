@@ -48,6 +48,7 @@ def test_a_base_plate_draws_the_heat_down_the_cell():
 
 def test_the_channels_of_a_long_plate_follow_graetz_and_poiseuille_and_warm_from_row_to_row():
     sink = {"flow_l_min": 0.01, "inlet_c": 20, "channel_mm": 3, "channels": 1, "pump_efficiency": 0.25}
+    sink["thickness_mm"] = 0
     result = steady(sink, 10, pack={"series": 20, "layout": {"gap_mm": 12, "columns": 1}})
     flow_m3_s, length = 0.01 / 60_000, 20 * 0.03
     a_row_k, film = 0.5 / (flow_m3_s * RHO * CP), 1 / (3.657 * K * math.pi * 0.03)

@@ -166,4 +166,4 @@ def test_an_error_in_a_file_names_the_file(tmp_path):
 
 
 def test_setting_a_file_replaces_the_values_that_were_there():
-    assert merge({"fluid": OIL}, {"fluid": {"file": "other.toml"}}) == {"fluid": {"file": "other.toml"}}
+    assert merge({"fluid": OIL}, {"fluid": {"file": "other.toml"}}, model=Cooling) == {"fluid": {"file": "other.toml"}}

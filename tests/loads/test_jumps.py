@@ -171,3 +171,10 @@ def test_characterise_counts_no_charge_in_a_slowly_logged_rest(tmp_path):
     record = record_of(tmp_path, *cycler())
     assert throughput(record)["discharge_ah"] == pytest.approx(150 / 3600, rel=1e-5)
     assert not record.step_resistances()[0].size  # readings a minute apart show no ohmic drop
+
+
+def test_a_log_that_marks_nearly_all_of_its_own_jumps_gets_no_others():
+    time_s, amps = np.repeat(np.arange(0, 60.0, 3), 2)[1:], np.repeat(np.resize([8.0, -8.0], 20), 2)[:-1]
+    time_s, amps = np.append(time_s, 58 + np.arange(20.0)), np.append(amps, np.repeat([-8.0, 8.0], 10))
+    assert Jumps(time_s, amps).after.size == 0
+    assert Jumps(time_s[-20:], amps[-20:]).after.size == 1

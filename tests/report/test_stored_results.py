@@ -62,6 +62,15 @@ def test_format_1_still_opens_with_neither_its_log_nor_a_simulation(monkeypatch)
     assert result.plot("camera_outline").axes[0].images
 
 
+def test_an_older_series_opens_with_a_bare_formula_after_a_semicolon(copy):
+    right = ebullio.load_result(copy).timeseries["soc"]
+    with np.load(copy / "field.npz") as stored:
+        arrays = dict(stored)
+    np.savez(copy / "field.npz", **arrays | {"index": arrays["index"].item().replace('"soc"', '"a;=1"', 1)})
+    (copy / "timeseries.csv").write_text((copy / "timeseries.csv").read_text().replace(",soc,", ",a;=1,"))
+    assert list(ebullio.load_result(copy).timeseries["a;=1"]) == list(right)
+
+
 def test_a_result_is_not_saved_over_its_own_case(copy):
     before = (copy / "summary.json").read_bytes()
     with pytest.raises(ebullio.InputError, match="overwritten"):

@@ -84,7 +84,8 @@ def design(request):
 
 def assert_alike(case, expected):
     summary = ebullio.simulate(case).summary
-    assert {key: summary.get(key) for key in KEYS} == {key: pytest.approx(expected.get(key), rel=1e-3) for key in KEYS}
+    found, wanted = ({key: one[key] for key in KEYS if one.get(key) is not None} for one in (summary, expected))
+    assert found == pytest.approx(wanted, rel=1e-3)
     return summary
 
 

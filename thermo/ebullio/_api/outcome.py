@@ -69,7 +69,7 @@ class Outcome:
 
         folder = as_path(folder)
         refuse_to_overwrite(self.case, [folder / name for name in self._FILES])
-        with staging(folder, VERDICT_FILES, partial(obsolete_files, folder, self.case)) as new:
+        with staging(folder, VERDICT_FILES, partial(obsolete_files, folder, self.case, self.summary)) as new:
             with SETTINGS_LOCK, default_settings():
                 self._write(new)
             write_json(new / "summary.json", self.summary)

@@ -15,16 +15,22 @@ VERDICT_FILES = ("report.html", "summary.json")
 _MOST_SUMMARY_BYTES = 500_000_000
 
 
-def obsolete_files(folder: Path, case: Case) -> list[Path]:
-    """Those that a new result takes away: not one that was changed since it was saved, nor one that `case` reads."""
+def obsolete_files(folder: Path, case: Case, new_summary: Any) -> list[Path]:
+    """Those that a new result takes away: not one that was changed since it was saved, nor one that `case` reads.
+
+    Another command's TOML files stay too, since a cell or a fitted case is made to be used by later work.
+    """
     try:
         summary = json.loads(decode(read_bytes(folder / "summary.json", _MOST_SUMMARY_BYTES))[0])
     except (ValueError, RecursionError):
         return []
     saved_ns = max((folder / name).stat().st_mtime_ns for name in VERDICT_FILES if (folder / name).exists())
+    names = _written_with(summary)
+    if names[:1] != _written_with(new_summary)[:1]:
+        names = [name for name in names if not name.endswith(".toml")]
     return [
         Path(name)
-        for name in _written_with(summary)
+        for name in names
         if (path := folder / name).is_file() and path.lstat().st_mtime_ns <= saved_ns and not _is_input(path, case)
     ]
 
@@ -41,7 +47,7 @@ def fitted_stems(runs: Iterable[str]) -> list[str]:
 
 
 def _written_with(summary: Any) -> list[str]:
-    """A sweep's `points.jsonl` is not listed, since any later sweep resumes from it."""
+    """The first tells the command. A sweep's `points.jsonl` is not listed, since any later sweep resumes from it."""
     match summary:
         case {"format": _, "stop_reason": _}:
             return ["case.toml", "timeseries.csv", "field.npz"]
@@ -49,7 +55,7 @@ def _written_with(summary: Any) -> list[str]:
             suffixes = (".csv", ".toml") if len(runs) > 1 else (".csv",)
             return ["fitted.toml", *(stem + suffix for stem in fitted_stems(runs) for suffix in suffixes)]
         case {"format": _, "outcome": _, "parameter": _}:
-            return ["table.csv", "sized.toml"]
+            return ["sized.toml", "table.csv"]
         case {"format": _, "strategies": _} | {"format": _, "rows": _}:
             return ["table.csv"]
         case {"format": _, "cell": dict()}:

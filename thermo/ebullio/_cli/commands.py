@@ -4,8 +4,8 @@ import io
 import os
 import re
 import sys
+import tempfile
 import traceback
-import uuid
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
@@ -196,15 +196,17 @@ def _plain_errors(as_object: bool) -> Iterator[None]:
         with redirect_stdout(sys.stderr if as_object else sys.stdout):
             yield
     except (InputError, SolverError) as error:
-        print(f"Error: {_printable(str(error))}", file=sys.stderr)
+        print(f"Error: {_printable(str(error))}", file=sys.stderr, flush=True)
         raise typer.Exit(BAD_INPUT if isinstance(error, InputError) else SOLVER_FAILED) from None
     except MemoryError:
-        print("Error: out of memory. Use fewer cells, volumes or output rows.", file=sys.stderr)
+        print("Error: out of memory. Use fewer cells, volumes or output rows.", file=sys.stderr, flush=True)
         raise typer.Exit(SOLVER_FAILED) from None
     except Exception as error:  # left to Python, its status would be that of a broken limit
         place = traceback.extract_tb(error.__traceback__)[-1]
         fault = f"{type(error).__name__} at {Path(place.filename).name}:{place.lineno}: {_printable(str(error))}"
-        print(f"Error: a fault in Ebullio itself. Please report it, with your case.\n{fault}", file=sys.stderr)
+        print(
+            f"Error: a fault in Ebullio itself. Please report it, with your case.\n{fault}", file=sys.stderr, flush=True
+        )
         raise typer.Exit(SOLVER_FAILED) from None
 
 
@@ -221,8 +223,6 @@ def _default_folder(stem: str, command: str) -> Path:
 def _check_writable(folder: Path) -> None:
     try:
         existing = next(one for one in (folder, *folder.absolute().parents) if one.exists())
-        probe = existing / f".ebullio-{uuid.uuid4().hex[:8]}"
-        probe.touch()
-        probe.unlink()
+        tempfile.TemporaryFile(dir=existing).close()
     except OSError as error:
         raise InputError(f"--out {folder}: cannot be written: {error.strerror}.") from None

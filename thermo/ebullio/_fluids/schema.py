@@ -9,7 +9,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, FiniteFloat, TypeAd
 
 from ebullio._base.errors import InputError, quoted
 from ebullio._base.files import read_toml
-from ebullio._base.overrides import merge
+from ebullio._base.overrides import ALL_KEYS, merge
 from ebullio._base.schema import Model, resolve_path
 from ebullio._fluids import catalogue, estimates
 
@@ -62,7 +62,7 @@ class DataSheetFluid(Model):
     """A liquid of your own. Density, specific heat, conductivity and viscosity are each a number or a table."""
 
     drops: ClassVar[Mapping[str, tuple[str, ...]]] = {
-        "fluid.file": ("fluid",),
+        "file": (ALL_KEYS,),
         "viscosity_cst": ("viscosity_mpa_s",),
         "viscosity_mpa_s": ("viscosity_cst",),
     }
@@ -159,7 +159,7 @@ def _read(table: Mapping[str, Any]) -> DataSheetFluid:
         values = values["fluid"]
     changes = {key: value for key, value in table.items() if key != "file"}
     try:
-        return DataSheetFluid.parse(merge({"name": path.stem[:100]} | values, changes))
+        return DataSheetFluid.parse(merge({"name": path.stem[:100]} | values, changes, model=DataSheetFluid))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 

@@ -19,6 +19,7 @@ _ABOVE_NOISE = 6.0
 _NOISE_ROWS = 8  # on each side
 _STEADY_ROWS = 8
 _FEW_ROWS, _SPARSE_S = 25, 10.0  # a shorter table with rows further apart was probably typed
+_MOSTLY = 4
 _INSTANT_S = 1e-5
 _HALF_WIDTH_S = 1e-6
 
@@ -93,6 +94,8 @@ def _find(time_s: Array, values: Array) -> tuple[Rows, Array, Rows]:
     dense_s, sparse_s = np.minimum(before_s, after_s), np.maximum(before_s, after_s)
     marked = large & (gaps_s <= np.maximum(0.05 * dense_s, _INSTANT_S))
     hidden = abrupt & ~marked & _is_sampled(gaps_s, large)
+    if np.count_nonzero(marked) > _MOSTLY * np.count_nonzero(hidden):  # this logger places its own jumps
+        hidden[:] = False
 
     # Midway keeps the charge. But a row stands for only half its own interval, however long the gap beside it. Where
     # the gap is longer than either interval, it is the rest that went unlogged.

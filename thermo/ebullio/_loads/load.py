@@ -36,8 +36,8 @@ _SOURCES = ("steps", "log", "trace", "vehicle", "profile")
 _CURVES = ("current_a", "power_w", "heat_w")
 
 
-def _rivals(keys: tuple[str, ...], table: str = "") -> dict[str, tuple[str, ...]]:
-    return {table + key: tuple(table + other for other in keys if other != key) for key in keys}
+def _rivals(keys: tuple[str, ...]) -> dict[str, tuple[str, ...]]:
+    return {key: tuple(other for other in keys if other != key) for key in keys}
 
 
 def _as_steps(given: Any) -> Any:
@@ -89,7 +89,7 @@ class Group(Model):
 class Trace(Model):
     """A load given point by point, linear in between. A time that appears twice is a jump."""
 
-    drops: ClassVar = _rivals(_CURVES, "trace.")
+    drops: ClassVar = _rivals(_CURVES)
 
     time_s: tuple[float, ...] = Field(min_length=2, max_length=MOST_ROWS)
     """Times that never fall."""

@@ -28,6 +28,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Self
 
 import ebullio
 from ebullio._base.files import as_toml, write_text
+from ebullio._base.host import SETTINGS_LOCK
 from ebullio._report import labels
 
 if TYPE_CHECKING:
@@ -107,7 +108,7 @@ class Picture(Block):
 
         picture = io.BytesIO()
         # Text stays text, so that the browser draws any script, whatever glyphs matplotlib's font lacks.
-        with rc_context({"svg.fonttype": "none", "svg.hashsalt": "ebullio"}), warnings.catch_warnings():
+        with SETTINGS_LOCK, rc_context({"svg.fonttype": "none", "svg.hashsalt": "ebullio"}), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing")
             self.figure.savefig(picture, format=suffix, dpi=160, metadata={"Date": None} if suffix == "svg" else None)
         return picture.getvalue()

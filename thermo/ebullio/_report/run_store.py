@@ -224,7 +224,8 @@ def _read_series(path: Path, columns: list[str], rows: int) -> dict[str, Array]:
         )
         if len(table) != rows:
             raise ValueError(f"it should have {rows:,} rows")
-        series = {name: table[spreadsheet_text(name)].to_numpy() for name in columns}
+        table = table.rename(columns=spreadsheet_text)  # an older file has no apostrophe after a separator
+        series = {name: table[spreadsheet_text(name)].to_numpy(float) for name in columns}
         if not all(np.isfinite(series[name]).all() for name in ("time_s", "max_c")):
             raise ValueError("a row is incomplete")
         if (np.diff(series["time_s"]) < 0).any():

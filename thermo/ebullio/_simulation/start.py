@@ -10,6 +10,7 @@ from ebullio._base.errors import InputError, quoted
 from ebullio._base.units import Array
 from ebullio._cell.electrical import Charge, Electrical, Measured, Variation
 from ebullio._cooling.strategy import Findings
+from ebullio._loads.jumps import Jumps
 from ebullio._loads.segment import Nominal
 from ebullio._pack.pack import Pack
 from ebullio._simulation.scenario import Conditions, Scenario
@@ -130,7 +131,9 @@ def first_soc(
         )
     found = float(np.interp(voltage, np.maximum.accumulate(curve), soc)) if np.ptp(curve) > 1e-6 else 1.0
     if log.current:
-        steps = np.diff(log.current.time_s) * (log.current.values[1:] + log.current.values[:-1]) / 7200
+        jumps = Jumps(log.current.time_s, log.current.values)
+        amps = jumps.held(log.current.values)
+        steps = np.diff(jumps.time_s) * (amps[1:] + amps[:-1]) / 7200
         used = np.append(0.0, steps.cumsum()) / (model.capacity_ah * pack.parallel)
         found = float(np.clip(max(min(found, 1 + used.min()), used.max()), 0, 1))
     notes.assumptions.append(f"The initial state of charge, {found:.3f}, is estimated from the log's first voltage.")

@@ -39,7 +39,7 @@ class SpreadingPlate:
         # A link is one pitch long, and as wide as the edge that two neighbours' patches share.
         link_w_k = ALUMINIUM.k_w_mk * metal_m / (math.sqrt(3) if placed.hexagonal else 1.0)
         plate = link_w_k * placed.neighbours(diameter_m) + contact_w_k * sparse.eye_array(cells)
-        upstream, films, coolants = sparse.eye_array(rows, k=-1), [], []
+        upstream, films, coolants = sparse.eye_array(rows, k=-1, format="csr"), [], []
         for station, film_w_k, flow_w_k in streams:
             # In a row, the difference to the plate decays as exp(−NTU). So a film acts on the coolant that enters
             # the row as a smaller conductance would.

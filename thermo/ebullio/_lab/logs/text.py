@@ -3,7 +3,6 @@
 import csv
 import io
 import re
-import warnings
 from collections import Counter
 from collections.abc import Iterable
 from contextlib import suppress
@@ -12,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ebullio._base.files import decode
+from ebullio._base.host import ignoring_warnings
 from ebullio._lab.logs import labview
 from ebullio._lab.logs.cells import decimal_mark, is_number, is_value, reads_either_way, to_float
 from ebullio._lab.logs.layout import HEAD_ROWS, Layout, find_layout, is_nested
@@ -214,7 +214,7 @@ def _read_body(data: bytes, layout: Layout, separator: str, decimal: str, usual:
 def _parse(body: bytes, separator: str, decimal: str, width: int, skip_first: bool) -> pd.DataFrame | None:
     with (
         suppress(pd.errors.ParserError, pd.errors.EmptyDataError),
-        warnings.catch_warnings(action="ignore", category=pd.errors.DtypeWarning),  # `Column` copes with mixed cells
+        ignoring_warnings(pd.errors.DtypeWarning),  # `Column` copes with mixed cells
     ):
         return pd.read_csv(
             io.BytesIO(body),

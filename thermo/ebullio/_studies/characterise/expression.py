@@ -1,13 +1,13 @@
 """Arithmetic in one variable, as BPX files write it. The text is parsed and walked, and never run."""
 
 import ast
-import warnings
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from ebullio._base.errors import InputError, quoted
+from ebullio._base.host import ignoring_warnings
 from ebullio._base.units import Array
 
 _LONGEST = 20_000
@@ -43,7 +43,7 @@ def evaluate(text: str, x: Array) -> Array:
     if len(text) > _LONGEST:
         raise InputError(f"an expression of {len(text):,} characters is past the limit of {_LONGEST:,}.")
     try:
-        with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
+        with np.errstate(all="ignore"), ignoring_warnings():
             return value(ast.parse(" ".join(text.split()), mode="eval").body) + np.zeros_like(x)
     except (SyntaxError, ValueError, OverflowError, RecursionError, MemoryError):
         raise InputError(

@@ -8,12 +8,12 @@ import logging
 import os
 import threading
 import time
-import warnings
 from collections.abc import Generator, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from typing import Any, Protocol
 
 from ebullio._base.errors import InputError, SolverError, import_extra, quoted
+from ebullio._base.host import ignoring_warnings
 from ebullio._studies.case import Case
 from ebullio._studies.design.parcel import CannotUnpack, Inputs, Parcel, run_parcel
 from ebullio._studies.design.trial import Trial, attempt, failed
@@ -176,7 +176,7 @@ class Cluster:
                 raise OSError(f"it has had no workers for {_NO_WORKERS_S:g} s")
             for index, case in itertools.islice(jobs, max(4 * threads + 16 - len(running), 0)):
                 needed = inputs.of(case)
-                with warnings.catch_warnings(action="ignore", category=UserWarning):  # Dask's, that a task is large
+                with ignoring_warnings(UserWarning):  # Dask's, that a task is large
                     shipped |= {
                         one: client.submit(_as_sent, _Files(one.contents()), pure=False)
                         for one in needed
