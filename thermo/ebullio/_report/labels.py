@@ -46,6 +46,9 @@ _LABELS = {
     "stop_reason": "End of the run",
     "energy_error": "Error in the energy balance",
     "superheat_k": "Wall superheat",
+    "peak_condenser_w": "Condenser's peak duty",
+    "condenser_w": "Condenser's duty",
+    "condenser_flow_l_min": "Condenser's coolant flow",
 }
 _WORDS = {
     **{"min": "lowest", "max": "highest", "soc": "SoC", "rmse": "RMSE", "ocv": "OCV", "ua": "UA", "chf": "CHF"},
@@ -59,11 +62,12 @@ _UNITS = {
     **{"kpa": "kPa", "cm2": "cm²", "m2": "m²", "m_s": "m/s", "km_h": "km/h", "kmh": "km/h", "l_min": "L/min"},
     **{"g_s": "g/s", "kg_s": "kg/s", "w_k": "W/K", "k_w": "K/W", "j_k": "J/K", "w_mk": "W/m·K", "w_m2": "W/m²"},
     **{"kw_m2": "kW/m²", "w_m2k": "W/m²·K", "kg_m3": "kg/m³", "j_kgk": "J/kg·K", "j_kg": "J/kg", "kj_kg": "kJ/kg"},
-    **{"j_mol": "J/mol", "kj_mol": "kJ/mol", "m2k_w": "m²·K/W", "pa_s": "Pa·s"},
+    **{"j_mol": "J/mol", "kj_mol": "kJ/mol", "m2k_w": "m²·K/W", "pa_s": "Pa·s", "k_cm2_w": "K·cm²/W"},
 }
 _SUFFIX = re.compile(rf"_({'|'.join(_UNITS)})$")  # the leftmost match is the longest: "w_k" before "k"
 _FRACTIONS = re.compile(r"(^|_)(soc|efficiency|fraction|energy_error)$")
 _CLOCKS = ((("min", "s", 1, 60), 7200), (("h", "min", 60, 60), 259_200), (("days", "h", 3600, 24), math.inf))
+_LARGER = {"J": "kJ", "kJ": "MJ", "Wh": "kWh", "W": "kW", "g": "kg", "Pa": "kPa", "A": "kA"}
 _SENSOR = re.compile(r'sensors\."?(.+?)"?\.(\w+)')
 
 
@@ -116,6 +120,16 @@ def quantity(key: str, value: object) -> str:
     """The value with its unit."""
     shown = number(key, value)
     return f"{shown} {unit(key)}".rstrip() if isinstance(value, Real) and shown != MISSING else shown
+
+
+def compact(key: str, value: float) -> tuple[str, str]:
+    """A number and its unit for a tile, where there is room for four digits."""
+    shown, name = value, unit(key)
+    if name == "s" and value >= 10_000:
+        return figures(value / 3600), "h"
+    while abs(shown) >= 10_000 and name in _LARGER:
+        shown, name = shown / 1e3, _LARGER[name]
+    return number(key, value) if shown == value else figures(shown), name
 
 
 def duration(seconds: float) -> str:

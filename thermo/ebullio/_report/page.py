@@ -14,6 +14,7 @@
 
 A block that is None is left out. `verdict` has the verdict and the table of a summary's `[limits]`; `tables` has
 `text_table` for the terminal and `write_csv`; `labels` formats numbers; `style` makes figures.
+`case_words` has the overview with which every page opens, `purchase` what to buy, and `cautions` the amber banner.
 """
 
 import base64
@@ -45,13 +46,19 @@ class Verdict(NamedTuple):
     tone: Literal["pass", "fail", "warn", "plain"]
     headline: str
     detail: str = ""
+    cautions: tuple[str, ...] = ()
 
 
 class Judged(NamedTuple):
-    """A table's cell with a tick or a cross. With `met=None` it is greyed."""
+    """A table's cell with a tick or a cross. With `met=None` it is greyed, and a pass with a `catch` is amber."""
 
     text: str
     met: bool | None
+    catch: bool = False
+
+    @property
+    def tone(self) -> str:
+        return "unknown" if self.met is None else "fail" if not self.met else "warn" if self.catch else "pass"
 
     def __str__(self) -> str:
         return self.text + (" !" if self.met is False else "")
@@ -143,7 +150,7 @@ class KeyFigures(Block):
     def of(cls, summary: Mapping[str, Any], keys: Iterable[str]) -> Self:
         """Those of the keys that have a value in the summary."""
         there = [key for key in keys if summary.get(key) is not None]
-        return cls([Key(labels.label(key), labels.number(key, summary[key]), labels.unit(key)) for key in there])
+        return cls([Key(labels.label(key), *labels.compact(key, summary[key])) for key in there])
 
 
 @dataclass(frozen=True)
@@ -151,6 +158,14 @@ class Facts(Block):
     """Many short pairs of a name and a value, set in columns."""
 
     pairs: Sequence[tuple[str, str]]
+    wide: bool = False
+
+
+@dataclass(frozen=True)
+class Overview(Block):
+    """Topics and their lines of text. Each line can start with the names of those that it is about."""
+
+    rows: Sequence[tuple[str, Sequence[tuple[str, str]]]]
 
 
 @dataclass(frozen=True)

@@ -36,7 +36,7 @@ INK, MUTED, RULE, GRID = "#1c2733", "#5d6b79", "#aab4be", "#e7ebef"
 BLUE, RED, GREEN, AMBER, PURPLE, SKY, PINK = "#1767a8", "#cf4a1f", "#12876a", "#dd9a10", "#7550a5", "#56aee0", "#c96b9f"
 PALETTE = (BLUE, RED, GREEN, AMBER, PURPLE, SKY, PINK, MUTED)
 """Lines take these in turn. After Okabe and Ito, so that colour-blind readers can tell them apart."""
-PASS, FAIL = "#17754a", "#b92b27"
+PASS, CAUTION, FAIL = "#17754a", "#d98a00", "#b92b27"
 HEAT_MAP, ERROR_MAP = "inferno", "RdBu_r"
 FIELD_MAP = ListedColormap(colormaps[HEAT_MAP](np.linspace(0.12, 0.93, 256)))
 """Without the ends, which are as dark as ink and as pale as the page."""

@@ -1,21 +1,39 @@
 """One run's summary against its `[limits]`, in words."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ebullio._report import labels
 from ebullio._report.page import Judged, Table, Verdict
+from ebullio._report.words import listed, small
+
+_IN_A_SENTENCE = {
+    **{"peak_surface_c": "surface temperature", "peak_core_c": "core temperature"},
+    **{"boiling_onset_s": "start of boiling", "peak_outlet_c": "coolant's outlet temperature"},
+}
+
+
+def limits_that(summary: Mapping[str, Any], *, met: bool | None) -> list[str]:
+    """The keys of those that are met, or broken, or with None could not be checked."""
+    return [key for key, limit in summary.get("limits", {}).items() if limit["met"] is met]
+
+
+def limits_on(keys: Sequence[str]) -> str:
+    """As in "the limit on the hottest point"."""
+    names = (_IN_A_SENTENCE.get(key) or small(labels.label(key)) for key in keys)
+    return f"the limit{'s' * (len(keys) > 1)} on the {listed(names)}"
 
 
 def verdict_of(summary: Mapping[str, Any]) -> Verdict:
+    """Without the cautions, which each report adds from its own summary."""
     limits = summary["limits"]
-    broken, met, unchecked = ([key for key in limits if limits[key]["met"] is state] for state in (False, True, None))
+    broken, met, unchecked = (limits_that(summary, met=state) for state in (False, True, None))
     ending = f"after {labels.duration(summary['duration_s'])}: {summary['stop_reason']}"
     details = [
         f"{labels.label(key)} is {_value(key, limits[key])}; it must be {_bounds(key, limits[key])}." for key in broken
     ]
     if unchecked:
-        details.append(f"Not checked, for lack of a value: {', '.join(unchecked)}.")
+        details.append(f"Not checked, for lack of a value: {limits_on(unchecked)}.")
 
     if broken:
         headline = f"Fails {len(broken)} of {len(limits)} limits" if len(limits) > 1 else "Fails its limit"

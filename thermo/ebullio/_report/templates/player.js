@@ -1,5 +1,5 @@
 // What the views with a time slider share. A view adds itself to `views`, as a function from its data to
-// { height(width), draw(pen, width, height, frame) }.
+// { height(width), draw(pen, width, height, frame) }, with `oneScale` if it starts on one scale for the whole run.
 const views = {};
 const INK = "#1c2733", MUTED = "#5d6b79", RULE = "#aab4be", GRID = "#e7ebef", RED = "#cf4a1f", BLUE = "#1767a8";
 const LEAST_SPAN = 0.05, PLAY_SECONDS = 8;
@@ -63,6 +63,7 @@ function startPlayer(figure) {
     quantity.steps = new DataView(Uint8Array.from(atob(quantity.steps), letter => letter.charCodeAt(0)).buffer);
     choice.add(new Option(quantity.name));
   }
+  fixed.checked = Boolean(view.oneScale);
   choice.hidden = data.quantities.length < 2;
   slider.disabled = button.disabled = !(span > 0);
 

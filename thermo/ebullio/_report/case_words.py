@@ -1,0 +1,178 @@
+"""What was simulated, in words: the overview under the verdict of every report."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+from ebullio._base.schema import dump
+from ebullio._cell.cell import Cell
+from ebullio._cooling.strategy import Cooling
+from ebullio._lab.logs.schema import LogFile
+from ebullio._loads.load import Group, Load, Trace
+from ebullio._loads.profiles import PROFILES
+from ebullio._loads.vehicle import Vehicle
+from ebullio._pack.pack import Pack
+from ebullio._report import labels
+from ebullio._report.cooling_words import cooling_words, vessels_of, walls_words
+from ebullio._report.page import Overview
+from ebullio._report.words import capital, listed, plural, sentences, small, value_words
+from ebullio._simulation.scenario import Scenario
+from ebullio._simulation.start import ROOM_C
+
+TOPICS = {
+    **{"cell": "Cell", "pack": "Pack", "load": "Load", "sensors": "Measured", "conditions": "Surroundings"},
+    **{"cooling": "Cooling", "limits": "Limits"},
+}
+"""The overview's rows, by the table of the case that each describes."""
+
+_MOST_STEPS = 12
+_MOST_LINES = 24
+_TRACED = {"current_a": "current", "power_w": "power", "heat_w": "heater power"}
+_THRESHOLDS = {
+    **{"min_v": "below {:g} V", "max_v": "above {:g} V", "min_c": "below {:g} °C", "max_c": "above {:g} °C"},
+    **{"discharge_a": "above {:g} A of discharge", "charge_a": "above {:g} A of charge"},
+}
+
+
+def topics_of(case: Scenario) -> dict[str, str]:
+    """By the names in `TOPICS`. What the case does not have is empty."""
+    texts = {
+        "cell": cell_words(case.cell) if case.cell else "",
+        "pack": sentences(_pack(case.pack, case.cooling))
+        if case.pack
+        else "A single cell." * bool(case.cell and case.load),
+        "load": sentences(_load(case.load)) if case.load else "",
+        "sensors": sentences(_measured(case)),
+        "conditions": sentences(_surroundings(case)) if case.load else "",
+        "cooling": cooling_words(case.cooling) if case.cooling else "",
+        "limits": sentences(_limits(case)) or "None were set." * bool(case.load),
+    }
+    return {TOPICS[table]: text for table, text in texts.items()}
+
+
+def overview(topics: Mapping[str, str]) -> Overview:
+    return Overview([(topic, [("", text)]) for topic, text in topics.items() if text])
+
+
+def shared_overview(cases: Mapping[str, Scenario]) -> Overview:
+    """What several cases share is said once. Where they differ, each text follows the names of those it is true of."""
+    described = {name: topics_of(case) for name, case in cases.items()}
+    rows = []
+    for topic in TOPICS.values():
+        about: dict[str, list[str]] = {}
+        for name, topics in described.items():
+            about.setdefault(topics[topic], []).append(name)
+        lines = [(listed(names) * (len(about) > 1), text) for text, names in about.items() if text]
+        if len(lines) > _MOST_LINES:
+            lines[_MOST_LINES:] = [("", f"The case at the end of this page has {len(lines) - _MOST_LINES} more.")]
+        rows += [(topic, lines)] * bool(lines)
+    return Overview(rows)
+
+
+def cell_words(cell: Cell) -> str:
+    mass = labels.quantity("mass_g", cell.totals()["mass_g"])
+    size = f"{cell.diameter_mm:g} mm in diameter and {cell.height_mm:g} mm high, with a mass of {mass}"
+    what = f"cell of {cell.electrical.capacity_ah:.4g} Ah" if cell.electrical else "cell with no electrical model"
+    return f"{cell.name}: a {what}, {size}." if cell.name else f"A {what}, {size}."
+
+
+def file_names(files: Iterable[LogFile]) -> str:
+    return listed((one.path.name for one in files), _MOST_LINES)
+
+
+def _pack(pack: Pack, cooling: Cooling | None) -> Iterator[str]:
+    wired = f"{pack.count:,} cells, {pack.series} in series and {pack.parallel} in parallel"
+    yield wired + ", wired as strings" * (pack.wiring == "strings") if pack.count > 1 else "a single cell"
+    if layout := pack.layout:
+        rows = f"{'staggered ' * (layout.pattern == 'hexagonal')}rows of {layout.columns_for(pack.count)}"
+        yield f"they stand in {rows}, {f'with gaps of {layout.gap_mm:g} mm' if layout.gap_mm else 'and touch'}"
+        if layout.wall_mm and not any(vessel.wall_mm for vessel in vessels_of(cooling)):
+            yield f"the enclosure has {walls_words(layout.wall_mm, layout.material)}"
+    if pack.interconnect_mohm:
+        yield f"each cell's connection has {pack.interconnect_mohm:g} mΩ"
+    names = {"ocv": "open-circuit voltage", "initial_soc": "state of charge"}
+    scatter = (dump(pack.scatter) or {}).items()
+    if spreads := [f"{100 * share:g} % in {names.get(key, key)}" for key, share in scatter if share]:
+        yield f"the cells differ by a standard deviation of {listed(spreads)}"
+    if pack.cells:
+        many = len(pack.cells) > 1
+        indices = listed(str(one.index) for one in pack.cells)
+        yield f"cells {indices} have values of their own" if many else f"cell {indices} has values of its own"
+    if bms := pack.bms:
+        trips = [_THRESHOLDS[key].format(value) for key, value in (dump(bms.trip) or {}).items()]
+        tasks = [f"trips {' or '.join(trips)}"] * bool(trips)
+        tasks += [f"reduces the load above {bms.derate_from_c:g} °C"] if bms.derate_from_c is not None else []
+        tasks += [f"limits a charge to {bms.charge_v:g} V a cell"] if bms.charge_v else []
+        tasks += ["balances the cells"] * bool(bms.balancing)
+        yield f"the battery management system {listed(tasks) or 'only warns'}"
+
+
+def _load(load: Load) -> Iterator[str]:
+    if load.steps:
+        yield _steps(load.steps)
+    elif load.log:
+        yield f"as logged in {file_names(load.log)}"
+    elif load.profile:
+        yield f'the built-in profile "{load.profile}": {PROFILES[load.profile].description}'
+    elif load.vehicle:
+        yield _vehicle(load.vehicle)
+    elif load.trace:
+        yield _trace(load.trace)
+    if load.repeat != 1:
+        yield f"this runs {load.repeat:,} times" if isinstance(load.repeat, int) else f"this repeats {load.repeat}"
+    if load.scale != 1:
+        yield f"every current, power and heat is multiplied by {load.scale:g}"
+    if load.until:
+        yield f"the run ends at {load.until.removeprefix('until ')}"
+
+
+def _steps(steps: Sequence[str | Group]) -> str:
+    texts = [
+        small(step.rstrip(". ")) if isinstance(step, str) else f"{plural(step.repeat, 'time')} ({_steps(step.steps)})"
+        for step in steps[:_MOST_STEPS]
+    ]
+    return "; then ".join(texts + [plural(len(steps) - _MOST_STEPS, "more step")] * (len(steps) > _MOST_STEPS))
+
+
+def _vehicle(vehicle: Vehicle) -> str:
+    what = f"the power that drives a vehicle of {vehicle.mass_kg:,g} kg"
+    if vehicle.cycle:
+        return f"{what} through the cycle in {vehicle.cycle.name}"
+    if not (vehicle.time_s and vehicle.speed_km_h):
+        return what
+    lasts = labels.duration(vehicle.time_s[-1] - vehicle.time_s[0])
+    return f"{what} for {lasts}, at up to {max(vehicle.speed_km_h):g} km/h"
+
+
+def _trace(trace: Trace) -> str:
+    key, values = next((key, values) for key in _TRACED if (values := getattr(trace, key)))
+    span = labels.bounds(key, min(values), max(values)) if min(values) < max(values) else value_words(key, values[0])
+    lasts = labels.duration(trace.time_s[-1] - trace.time_s[0])
+    return f"a {_TRACED[key]} of {span} for {lasts}, given at {len(values):,} points"
+
+
+def _measured(case: Scenario) -> Iterator[str]:
+    if case.load and case.load.measurements:
+        yield f"the run is compared with {file_names(case.load.measurements)}"
+    if case.sensors and case.load and (case.load.log or case.load.measurements):
+        yield f"the sensors are {listed(f'{name} ({one.at})' for name, one in case.sensors.items())}"
+    if case.camera:
+        yield f"a thermal camera's frames are in {case.camera.frames.name}"
+
+
+def _surroundings(case: Scenario) -> Iterator[str]:
+    given, is_logged = case.conditions, bool(case.load and (case.load.log or case.load.measurements))
+    if given.ambient_c is None:
+        yield "the ambient is taken from the log" if is_logged else f"the ambient is {ROOM_C:g} °C"
+    else:
+        yield f"the ambient is {given.ambient_c:.4g} °C"
+    unset = "the logged temperature" if is_logged else "the ambient temperature"
+    start = [unset if given.initial_c is None else f"{given.initial_c:.4g} °C"]
+    if case.cell and case.cell.electrical and not (is_logged and given.initial_soc is None):
+        start.append(
+            "full charge" if given.initial_soc in (None, 1) else f"{100 * (given.initial_soc or 0):.0f} % charge"
+        )
+    yield f"the run starts at {listed(start)}"
+
+
+def _limits(case: Scenario) -> Iterator[str]:
+    for key, limit in case.limits.items():
+        yield f"{capital(labels.label(key))}: {labels.bounds(key, limit.min, limit.max)}"
