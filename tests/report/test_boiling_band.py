@@ -1,7 +1,10 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import ebullio
+from ebullio._report.run_text import run_verdict
 from ebullio._studies import band
 
 
@@ -24,8 +27,16 @@ def test_the_curve_carries_the_heater_s_power_at_the_wall_s_superheat(bath):
     assert flux == pytest.approx(15 / (np.pi * 0.018 * 0.065), rel=0.02)
 
 
-def test_a_pass_that_relies_on_boiling_says_so(bath):
-    assert "This relies on boiling" in bath.html.partition('id="verdict"')[2].partition("</section>")[0]
+def test_a_pass_that_relies_on_boiling_is_amber_and_says_so_once(bath):
+    banner = bath.html.partition('id="verdict"')[2].partition("</section>")[0]
+    assert ('class="verdict warn"' in banner, banner.count("never boils")) == (True, 1)
+
+    run = bath.result._run
+    limits = {"peak_cell_c": {"value": run.summary["peak_cell_c"], "min": None, "max": 99, "met": True}}
+    without_cautions = replace(run, summary=run.summary | {"cautions": [], "limits": limits})
+    assert run_verdict(without_cautions).tone == "pass"
+    verdict = run_verdict(without_cautions, bath.result._band())
+    assert (verdict.tone, "This relies on boiling" in verdict.detail) == ("warn", True)
 
 
 def test_only_a_figure_that_needs_the_band_simulates_it(bath, monkeypatch):

@@ -176,7 +176,10 @@ def _carry_out(
         except (InputError, SolverError) as error:
             raise type(error)(f"{source}: {error}") from None
         report = outcome.save(folder)
-    print(as_json(outcome.summary) if as_object else f"{_printable(str(outcome))}\n\nReport: {report}")
+    if as_object:
+        print(as_json(outcome.summary))
+    else:
+        _print_with_colour(f"{_printable(str(outcome))}\n\nReport: {report}")
     raise typer.Exit(0 if outcome.passed else LIMIT_BROKEN)
 
 
@@ -213,6 +216,16 @@ def _plain_errors(as_object: bool) -> Iterator[None]:
 def _printable(text: str) -> str:
     """Users' text, with nothing in it that a terminal would obey."""
     return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", text)
+
+
+def _print_with_colour(text: str) -> None:
+    """Cautions are amber on a terminal, and plain in a pipe or a file."""
+    from ebullio._report.cautions import PREFIX
+
+    if not sys.stdout.isatty() or os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb":
+        print(text)
+        return
+    typer.echo(re.sub(f"(?m)^{PREFIX}.*", lambda line: typer.style(line[0], fg="yellow", bold=True), text))
 
 
 def _default_folder(stem: str, command: str) -> Path:

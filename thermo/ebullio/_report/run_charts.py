@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 
 from ebullio._base.units import Array
 from ebullio._report import labels, style
-from ebullio._report.run_text import is_electrical
+from ebullio._report.run_text import hottest_cell, is_electrical
 from ebullio._simulation.run import Run
 
 _LEAST_SOC_SPAN = 0.01
@@ -87,7 +87,7 @@ class Panel:
 
 
 def time_charts(run: Run) -> dict[str, Chart]:
-    whose = "Those of the hottest cell at each moment. " * bool(run.cells)
+    whose = "Those of the hottest cell at each moment. " * (hottest_cell(run) is not None)
     charts = {"temperature": Chart(partial(_temperature, run, False), f"{whose}Core and surface are at mid-height.")}
     if is_electrical(run):
         split = "Irreversible heat is that of the losses. Reversible heat is entropic, and can cool the cell."

@@ -12,6 +12,7 @@ from matplotlib.ticker import MaxNLocator
 from ebullio._base.units import Array
 from ebullio._report import labels, style
 from ebullio._report.run_charts import Chart, Panel
+from ebullio._report.run_text import hottest_cell
 from ebullio._simulation.run import Run
 from ebullio._simulation.snapshots import Field
 
@@ -84,7 +85,8 @@ def _cutaway(axes: Axes, field: Field, title: str) -> None:
 
 def _at_peak(run: Run, draw: Callable[[Axes, Field, str], None], axes: Axes) -> None:
     field = peak_field(run)
-    draw(axes, field, f"{f'Cell {field.cell}' if run.cells else 'The cell'} at {labels.duration(field.time_s)}")
+    which = "The cell" if not run.cells else "Each cell" if hottest_cell(run) is None else f"Cell {field.cell}"
+    draw(axes, field, f"{which} at {labels.duration(field.time_s)}")
 
 
 def _gradient(run: Run, axes: Axes) -> None:

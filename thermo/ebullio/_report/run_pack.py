@@ -13,7 +13,7 @@ from matplotlib.patches import Circle
 from ebullio._base.units import Array
 from ebullio._report import labels, style
 from ebullio._report.run_charts import Chart, Panel, is_calm
-from ebullio._report.run_text import is_electrical
+from ebullio._report.run_text import hottest_cell, is_electrical
 from ebullio._simulation.run import Run
 from ebullio._simulation.summary import USUAL_SPREAD_K
 
@@ -49,7 +49,7 @@ def widest_snapshot(run: Run) -> int:
     """The one in which the cells differ most or, if they never do, are hottest."""
     assert run.cells is not None
     spread = np.ptp(run.cells.mean_c, axis=1)
-    return int((spread if spread.max() > 0.01 else run.cells.mean_c.max(axis=1)).argmax())
+    return int((run.cells.mean_c.max(axis=1) if hottest_cell(run) is None else spread).argmax())
 
 
 def pack_charts(run: Run) -> dict[str, Chart]:
@@ -71,28 +71,32 @@ def pack_charts(run: Run) -> dict[str, Chart]:
 
 def _map(run: Run, axes: Axes) -> None:
     assert run.cells is not None
-    plan, snapshot, hottest = plan_of(run), widest_snapshot(run), run.summary["hottest_cell"]
+    plan, snapshot, hottest = plan_of(run), widest_snapshot(run), hottest_cell(run)
     mean_c = run.cells.mean_c[snapshot]
     discs = EllipseCollection(
         [1.0], [1.0], [0.0], units="xy", offsets=np.column_stack((plan.x, plan.y)), offset_transform=axes.transData
     )
-    discs.set(array=mean_c, cmap=style.FIELD_MAP, norm=Normalize(*style.span(mean_c)), rasterized=mean_c.size > 500)
+    scale = Normalize(*style.span(run.cells.mean_c if hottest is None else mean_c))
+    discs.set(array=mean_c, cmap=style.FIELD_MAP, norm=scale, rasterized=mean_c.size > 500)
     axes.add_collection(discs)
     ring = max(0.55, 0.012 * np.ptp(plan.x))
-    axes.add_patch(Circle((plan.x[hottest], plan.y[hottest]), ring, fill=False, color=style.SKY, linewidth=2))
+    if hottest is not None:
+        axes.add_patch(Circle((plan.x[hottest], plan.y[hottest]), ring, fill=False, color=style.SKY, linewidth=2))
     room = ring + 0.1
     axes.set(xlim=(plan.x.min() - room, plan.x.max() + room), ylim=(plan.y.min() - room, plan.y.max() + room), aspect=1)
     axes.set_axis_off()
     style.colour_bar(axes, discs, "Mean temperature (°C)", location="bottom", shrink=0.8, aspect=35)
-    style.title(axes, f"The pack at {labels.duration(run.cells.time_s[snapshot])}, with cell {hottest} ringed")
+    which = "all cells alike" if hottest is None else f"cell {hottest} ringed"
+    style.title(axes, f"The pack at {labels.duration(run.cells.time_s[snapshot])}, with {which}")
 
 
 def _temperatures(run: Run, axes: Axes) -> None:
     assert run.cells is not None
-    panel, time_s, mean_c, hottest = Panel(axes, run), run.cells.time_s, run.cells.mean_c, run.summary["hottest_cell"]
+    panel, time_s, mean_c, hottest = Panel(axes, run), run.cells.time_s, run.cells.mean_c, hottest_cell(run)
     panel.between(mean_c.min(axis=1), mean_c.max(axis=1), "All cells", time_s, color=style.SHADE)
     panel.line(mean_c.mean(axis=1), "Average", time_s, color=style.BLUE)
-    panel.line(mean_c[:, hottest], f"Cell {hottest}, the hottest", time_s, color=style.RED)
+    if hottest is not None:
+        panel.line(mean_c[:, hottest], f"Cell {hottest}, the hottest", time_s, color=style.RED)
     panel.finish("The cells' temperatures", "Temperature (°C)", 0.1)
 
 

@@ -8,6 +8,8 @@ import numpy as np
 
 from ebullio._base.schema import dump
 from ebullio._report import labels
+from ebullio._report.case_words import overview, topics_of
+from ebullio._report.cautions import cautions_of, other_warnings
 from ebullio._report.page import (
     Block,
     CaseText,
@@ -21,14 +23,14 @@ from ebullio._report.page import (
     Picture,
     Player,
     Table,
-    Verdict,
     write_page,
 )
+from ebullio._report.purchase import purchase
 from ebullio._report.run_boiling import SURFACES
 from ebullio._report.run_figures import OUTLINE, RunFigures
 from ebullio._report.run_measured import chart_name
 from ebullio._report.run_players import field_data, pack_data
-from ebullio._report.run_text import headline_keys, is_electrical, numbers_of, run_verdict, subtitle
+from ebullio._report.run_text import headline_keys, hottest_cell, is_electrical, numbers_of, run_verdict, subtitle
 from ebullio._report.verdict import limits_table
 from ebullio._simulation.run import Run
 from ebullio._studies.band import Band
@@ -39,14 +41,14 @@ _MOST_READINGS = 12
 _MOST_EVENTS = 40
 _MOST_STEPS = 8
 _HOTTEST_CELLS = 5
-_ALIKE_K = 0.002
+_MOST_TRAVEL = 8  # of the state of charge, over its range
 
 Blocks = Iterator[Block | None]
 
 
 def write_run_page(path: Path, run: Run, figures: RunFigures, band: Band | None) -> None:
     blocks = _Report(run, figures, band).blocks()
-    write_page(path, run.scenario.name, _verdict(run, band), blocks, kind="Simulation", subtitle=subtitle(run))
+    write_page(path, run.scenario.name, run_verdict(run, band), blocks, kind="Simulation", subtitle=subtitle(run))
 
 
 class _Report:
@@ -55,9 +57,12 @@ class _Report:
 
     def blocks(self) -> Blocks:
         run, summary, sections = self._run, self._summary, self._figures.sections
+        warnings = other_warnings(summary)
+        yield overview(topics_of(run.scenario) | ({"Limits": ""} if summary["limits"] else {}))  # the table has them
         yield limits_table(summary)
         yield KeyFigures.of(summary, headline_keys(run)[:_MOST_KEYS])
-        yield Paragraph(_load(run) + _pointer(len(summary["warnings"])))
+        yield _pointer(len(warnings))
+        yield from purchase([summary])
         yield Heading("Through the run")
         yield self._gallery(sections["time"])
         yield from self._events()
@@ -67,11 +72,10 @@ class _Report:
         yield from self._boiling()
         if readings := list(sections["readings"])[:_MOST_READINGS]:
             yield from (Heading("The cooling"), self._gallery(readings))
-        if sections["soc"]:
-            yield from (Heading("Against the state of charge"), self._gallery(sections["soc"]))
+        yield from self._against_soc()
         yield Heading("Assumptions and warnings")
-        yield Notes(summary["warnings"], summary["assumptions"])
-        yield None if summary["warnings"] or summary["assumptions"] else Paragraph("There are none.")
+        yield Notes(warnings, summary["assumptions"])
+        yield None if warnings or summary["assumptions"] else Paragraph("There are none.")
         yield Heading("All the numbers")
         yield Facts([(labels.label(key), labels.quantity(key, value)) for key, value in numbers_of(run).items()])
         yield from (Heading("The case"), Facts(list(_inputs(run))))
@@ -82,6 +86,14 @@ class _Report:
 
     def _gallery(self, names: Iterable[str]) -> Gallery:
         return Gallery([self._picture(name) for name in names])
+
+    def _against_soc(self) -> Blocks:
+        """Pulses cross the same states of charge so often that a line against them shows nothing."""
+        soc, names = self._run.series["soc"], self._figures.sections["soc"]
+        if names and np.abs(np.diff(soc)).sum() <= _MOST_TRAVEL * np.ptp(soc):
+            yield from (Heading("Against the state of charge"), self._gallery(names))
+        elif names:
+            yield from (Heading("The state of charge"), self._gallery(["soc"]))
 
     def _events(self) -> Blocks:
         if not (events := self._summary["events"]):
@@ -124,19 +136,21 @@ class _Report:
             return
         whole, *others = self._figures.sections["pack"]
         still = self._picture(whole)
-        caption = f"{still.caption} The hottest cell is ringed. Point at a cell for its value."
+        differ = hottest_cell(self._run) is not None
+        caption = f"{still.caption}{' The hottest cell is ringed.' * differ} Point at a cell for its value."
         yield Heading("The pack")
         yield Player("pack", pack_data(self._run), caption, still)
         yield self._gallery(others)
-        if self._summary["peak_spread_k"] > _ALIKE_K:
+        if differ:
             yield _hottest_cells(self._run)
         else:
-            yield Paragraph("These cells all run alike. Real ones differ: see [pack.scatter].")
+            yield Paragraph("These cells all run alike. Real ones differ, and [pack.scatter] in the case models that.")
 
     def _field(self) -> Blocks:
-        run = self._run
+        run, hottest = self._run, hottest_cell(self._run)
         caption = "Isotherms in a section through the axis, with the edges of the cell's parts. Drag the slider."
-        yield Heading(f"Inside cell {self._summary['hottest_cell']}, the hottest" if run.cells else "Inside the cell")
+        which = "the cell" if not run.cells else "each cell" if hottest is None else f"cell {hottest}, the hottest"
+        yield Heading(f"Inside {which}")
         yield Player("field", field_data(run), caption, self._picture("isotherms"))
         yield self._gallery(["cutaway", "gradient"])
 
@@ -162,55 +176,11 @@ class _Report:
             return Judged(f"Cut short: {summary['stop_reason']}", False)
         if not self._summary["limits"]:
             return Judged("No limits", None)
-        return Judged("Passes" if summary["passed"] else "Fails", summary["passed"])
-
-
-def _verdict(run: Run, band: Band | None) -> Verdict:
-    """A pass that holds only if the cell boils says so."""
-    verdict = run_verdict(run)
-    if band is None or not band.bounds or not run.summary["completed"]:
-        return verdict
-    smooth = band.bounds["smooth"].summary
-    peak = labels.quantity("peak_cell_c", smooth["peak_cell_c"])
-    if not smooth["completed"]:
-        catch = (
-            f"This relies on boiling: on a surface that never boils, the run is cut short ({smooth['stop_reason']})."
-        )
-    elif verdict.tone == "pass" and not smooth["passed"]:
-        catch = f"This relies on boiling: on a surface that never boils it reaches {peak}, and a limit is broken."
-    elif smooth["peak_cell_c"] > run.summary["peak_cell_c"] + 0.1:
-        catch = f"On a surface that never boils, the hottest point would reach {peak}."
-    else:
-        return verdict
-    return verdict._replace(detail=f"{verdict.detail} {catch}")
-
-
-def _load(run: Run) -> str:
-    load, conditions = run.scenario.load, run.scenario.conditions
-    tables = dump(load)
-    if steps := tables.get("steps"):
-        texts = [step if isinstance(step, str) else "a group of steps" for step in steps[:_MOST_STEPS]]
-        what = "; ".join(texts) + f"; and {len(steps) - _MOST_STEPS:,} more steps" * (len(steps) > _MOST_STEPS)
-    elif logs := tables.get("log"):
-        logs = [logs] if not isinstance(logs, list) else logs
-        what = "logged in " + ", ".join(Path(one if isinstance(one, str) else one["path"]).name for one in logs)
-    elif isinstance(tables.get("profile"), str):
-        what = f"the {tables['profile']} profile"
-    else:
-        what = "a vehicle on its route" if "vehicle" in tables else "a trace"
-    repeat, scale = tables.get("repeat", 1), tables.get("scale", 1)
-    if repeat != 1:
-        what += f", repeated {repeat} times" if isinstance(repeat, int) else f", repeated {repeat}"
-    if scale != 1:
-        what += f", scaled by {scale:g}"
-    start = labels.quantity("initial_c", conditions.initial_c)
-    start += f" and {100 * run.series['soc'][0]:.0f} % charge" * is_electrical(run)
-    ambient = "as logged" if conditions.ambient_c is None else labels.quantity("ambient_c", conditions.ambient_c)
-    return f"Load: {what}. It starts at {start}, and the ambient is {ambient}."
+        return Judged("Passes" if summary["passed"] else "Fails", summary["passed"], bool(cautions_of(self._summary)))
 
 
 def _inputs(run: Run) -> Iterator[tuple[str, str]]:
-    """The main ones, since the whole case is folded away and is not printed."""
+    """The main ones that the overview leaves out, since the whole case is folded away and is not printed."""
     case, cell = run.scenario, run.scenario.cell
     assert cell is not None
     yield "Cell", f"{cell.diameter_mm:g} × {cell.height_mm:g} mm"
@@ -222,18 +192,13 @@ def _inputs(run: Run) -> Iterator[tuple[str, str]]:
             "Electrical model",
             f"{cell.electrical.model}, {labels.quantity('capacity_ah', cell.electrical.capacity_ah)}",
         )
-    for key, value in (dump(case.cooling) or {}).items():
-        if key != "kind" and isinstance(value, str | float) and value:
-            yield (
-                labels.label(key),
-                f"{labels.scale(key) * value:g} {labels.unit(key)}" if isinstance(value, float) else value,
-            )
     yield "Temperature window", labels.bounds("window_c", *case.conditions.window_c)
     yield "Mesh and method", f"{case.solver.radial_cells} × {case.solver.axial_cells}, {case.solver.method}"
 
 
-def _pointer(warnings: int) -> str:
-    return {0: "", 1: " One warning is listed below."}.get(warnings, f" {warnings} warnings are listed below.")
+def _pointer(warnings: int) -> Paragraph | None:
+    count = "One warning is" if warnings == 1 else f"{warnings} warnings are"
+    return Paragraph(f"{count} listed below.") if warnings else None
 
 
 def _hottest_cells(run: Run) -> Table:

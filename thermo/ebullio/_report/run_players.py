@@ -10,7 +10,7 @@ from ebullio._base.units import Array
 from ebullio._report import style
 from ebullio._report.run_field import peak_field
 from ebullio._report.run_pack import plan_of, widest_snapshot
-from ebullio._report.run_text import is_electrical
+from ebullio._report.run_text import hottest_cell, is_electrical
 from ebullio._simulation.run import Run
 
 _MOST_FRAMES, _FEWEST_FRAMES = 96, 12
@@ -43,7 +43,7 @@ def pack_data(run: Run) -> dict[str, Any]:
     return _timeline(cells.time_s[frames], start_s) | {
         "x": (plan.x - plan.x.min()).round(2).tolist(),
         "y": (plan.y - plan.y.min()).round(2).tolist(),
-        "hottest": run.summary["hottest_cell"],
+        "hottest": hottest_cell(run),
         "quantities": [_quantity(name, unit, values[frames]) for name, unit, values in shown],
     }
 

@@ -7,10 +7,13 @@ from typing import Any
 import numpy as np
 
 from ebullio._report import labels
+from ebullio._report.cautions import amber, caution_lines, cautions_of, other_warnings, with_cautions
+from ebullio._report.cooling_words import cooling_name
 from ebullio._report.page import Verdict
 from ebullio._report.tables import text_table
 from ebullio._report.verdict import limits_table, verdict_of
 from ebullio._simulation.run import Run
+from ebullio._studies.band import Band
 
 _WIDTH = 110
 _MOST_LINES = 8
@@ -24,7 +27,7 @@ _HEADLINE = (
     *("peak_cell_c", "peak_surface_c", "peak_gradient_k", "peak_spread_k", "peak_liquid_c", "peak_outlet_c"),
     *("peak_melted_fraction", "boiled_off_g", "energy_wh", "heat_j", "duration_s"),
 )
-_ONLY_IF_POSITIVE = ("boiled_off_g", "energy_wh", "peak_spread_k")
+_ONLY_IF_POSITIVE = ("boiled_off_g", "energy_wh")
 
 
 def is_electrical(run: Run) -> bool:
@@ -32,11 +35,18 @@ def is_electrical(run: Run) -> bool:
     return any(np.abs(run.series.get(name, 0.0)).max() > 1e-9 for name in ("current_a", "max_cell_current_a"))
 
 
+def hottest_cell(run: Run) -> int | None:
+    """None unless the run has cells that differ, since among identical ones rounding picks the hottest."""
+    return run.summary["hottest_cell"] if run.cells and run.summary["peak_spread_k"] >= _SHOWN_K else None
+
+
 def numbers_of(run: Run) -> dict[str, Any]:
     """The summary's single values that mean something in this run."""
     hidden = {"format", "passed", "completed", *(() if is_electrical(run) else _ELECTRICAL)}
     if run.cells is None:
         hidden |= {"min_voltage_v", "max_voltage_v"}
+    if hottest_cell(run) is None:
+        hidden.add("hottest_cell")
     return {
         key: value for key, value in run.summary.items() if key not in hidden and isinstance(value, str | int | float)
     }
@@ -44,6 +54,8 @@ def numbers_of(run: Run) -> dict[str, Any]:
 
 def headline_keys(run: Run) -> list[str]:
     numbers = numbers_of(run)
+    if "hottest_cell" not in numbers:
+        numbers.pop("peak_spread_k", None)
     return [key for key in _HEADLINE if key in numbers and (numbers[key] > 0 or key not in _ONLY_IF_POSITIVE)]
 
 
@@ -54,27 +66,46 @@ def subtitle(run: Run) -> str:
     cell = case.cell.name or f"A cell of {case.cell.diameter_mm:g} × {case.cell.height_mm:g} mm"
     if case.pack and case.pack.count > 1:
         cell = f"{case.pack.series}S{case.pack.parallel}P of {case.cell.name or cell[0].lower() + cell[1:]}"
-    parts = [cell]
-    if cooling := case.cooling:
-        others = {face: _strategy(one) for face, one in cooling.by_face().items() if one.kind != cooling.kind}
-        faces = {text: [face for face in others if others[face] == text] for text in others.values()}
-        own = [f"{text} on the {' and '.join(names)}" for text, names in faces.items()]
-        parts.append(", ".join([_strategy(cooling), *own]))
-    return " · ".join([*parts, labels.duration(run.summary["duration_s"])])
+    cooling = [cooling_name(case.cooling)] if case.cooling else []
+    return " · ".join([cell, *cooling, labels.duration(run.summary["duration_s"])])
 
 
-def run_verdict(run: Run) -> Verdict:
-    """A surface limit that is met at mid-height, and not on the rest of the can, says so."""
-    verdict, limit = verdict_of(run.summary), run.summary["limits"].get("peak_surface_c")
+def run_verdict(run: Run, band: Band | None = None) -> Verdict:
+    """A pass that relies on mid-height or on boiling is amber. The detail says why, unless a caution does."""
+    verdict, cautions = verdict_of(run.summary), cautions_of(run.summary)
+    verdict = with_cautions(verdict, cautions)
+    for subject, (text, is_a_catch) in (("mid-height", _off_centre(run)), ("never boils", _unboiled(run, band))):
+        if text and not any(subject in caution for caution in cautions):
+            verdict = verdict._replace(detail=f"{verdict.detail} {text}")
+        verdict = amber(verdict) if is_a_catch else verdict
+    return verdict
+
+
+def _off_centre(run: Run) -> tuple[str, bool]:
+    """What to say of a surface limit that is met only at mid-height, and whether the verdict relies on it."""
+    limit = run.summary["limits"].get("peak_surface_c")
     if not limit or not limit["met"] or limit["max"] is None:
-        return verdict
+        return "", False
     grids = run.fields.of_hottest()
     outside_c = float(max(grids[:, :, -1].max(), grids[:, [0, -1]].max()))
     if outside_c < limit["max"] + _SHOWN_K:
-        return verdict
+        return "", False
     peak = labels.quantity("surface_c", outside_c)
-    catch = f"The surface limit is judged at mid-height. Elsewhere the outside of the cell reaches {peak}."
-    return verdict._replace(detail=f"{verdict.detail} {catch}")
+    return f"The surface limit is judged at mid-height. Elsewhere the outside of the cell reaches {peak}.", True
+
+
+def _unboiled(run: Run, band: Band | None) -> tuple[str, bool]:
+    """What to say of a surface that never boils, and whether the verdict relies on boiling."""
+    if band is None or not band.bounds or not run.summary["completed"]:
+        return "", False
+    smooth, relies = band.bounds["smooth"].summary, "This relies on boiling: on a surface that never boils"
+    peak = labels.quantity("peak_cell_c", smooth["peak_cell_c"])
+    if not smooth["completed"]:
+        return f"{relies}, the run is cut short ({smooth['stop_reason']}).", True
+    if run.summary["passed"] and not smooth["passed"]:
+        return f"{relies} it reaches {peak}, and a limit is broken.", True
+    is_hotter = smooth["peak_cell_c"] > run.summary["peak_cell_c"] + 0.1
+    return f"On a surface that never boils, the hottest point would reach {peak}." * is_hotter, False
 
 
 def describe_run(run: Run) -> str:
@@ -82,12 +113,12 @@ def describe_run(run: Run) -> str:
     rows = [(labels.label(key), labels.quantity(key, value)) for key, value in _terminal_numbers(run).items()]
     parts = [
         f"{run.scenario.name}\n{subtitle(run)}".strip(),
-        textwrap.fill(f"{verdict.headline}. {verdict.detail}", _WIDTH),
+        f"{textwrap.fill(f'{verdict.headline}. {verdict.detail}', _WIDTH)}\n{caution_lines(verdict)}".rstrip(),
         text_table(["", ""], rows, "  ", words=[1]),
     ]
     if limits := limits_table(summary):
         parts.insert(2, text_table(limits.header, limits.rows, "  "))
-    if warnings := summary["warnings"]:
+    if warnings := other_warnings(summary):
         lines = [textwrap.fill(f"Warning: {text}", _WIDTH, subsequent_indent="  ") for text in warnings[:_MOST_LINES]]
         more = [f"… and {len(warnings) - _MOST_LINES} more warnings."] * (len(warnings) > _MOST_LINES)
         parts.append("\n".join(lines + more))
@@ -97,27 +128,14 @@ def describe_run(run: Run) -> str:
 def _terminal_numbers(run: Run) -> Mapping[str, Any]:
     numbers = numbers_of(run)
     keys = [key for key in headline_keys(run) if key != "duration_s"]
-    keys += ["peak_pressure_kpa"] * bool("pressure_kpa" in run.series and run.series["pressure_kpa"].std() > 1e-3)
+    if "pressure_kpa" in run.series and run.series["pressure_kpa"].std() > 1e-3:
+        keys += ["min_pressure_kpa", "peak_pressure_kpa"]
+    keys += ["peak_condenser_w"]
     keys += ["chf_margin"] * ("boiling_onset_s" in numbers)
-    keys += ["hottest_cell"] * bool(run.cells)
-    keys += ["final_soc", "min_cell_voltage_v", "voltage_rmse_mv", "camera_rmse_k"]
+    keys += ["hottest_cell", "final_soc", "min_cell_voltage_v", "voltage_rmse_mv", "camera_rmse_k"]
     sensors = list(run.summary.get("sensors", {}).items())[:_MOST_LINES]
     return (
         {key: numbers[key] for key in keys if key in numbers}
         | {f"sensors.{name}.rmse_k": errors["rmse_k"] for name, errors in sensors}
         | {key: numbers[key] for key in ("energy_error", "stop_reason")}
     )
-
-
-def _strategy(cooling: Any) -> str:
-    fluid = getattr(cooling, "fluid", "")
-    fluid = getattr(fluid, "name", fluid)
-    match cooling.kind:
-        case "bath":
-            return f"{'sealed ' * bool(cooling.vessel and cooling.vessel.sealed)}bath of {fluid}"
-        case "flow":
-            return f"flow of {fluid}"
-        case "air":
-            return f"air at {cooling.speed_m_s:g} m/s" if cooling.speed_m_s else "still air"
-    known = {"insulated": "insulated", "plate": "cold plate", "pcm": "phase-change jacket"}
-    return known.get(cooling.kind, f"{cooling.kind} cooling")
