@@ -119,3 +119,13 @@ def test_bad_input(changes, message):
 def test_a_wider_range_is_advised_only_if_the_nearest_value_is_at_an_end():
     assert "Widen" in str(sized("cooling.h_w_m2k", [1, 5]))
     assert "Widen" not in str(sized("cooling.h_w_m2k", [5, 100], {"peak_cell_c": 35, "peak_surface_c": {"min": 40}}))
+
+
+def test_the_sized_case_keeps_the_fill_with_which_the_answer_was_found():
+    bath = {"kind": "bath", "fluid": "Novec 7000", "liquid_l": 0.1, "vessel": {"sealed": True, "gas_l": 0.1}}
+    plan = {"parameter": "conditions.ambient_c", "between": [25, 45], "tolerance": 0.2}
+    case = lump.case(cooling=bath, load={"steps": "Rest for 10 s"}, size=plan, limits={"peak_pressure_kpa": 140})
+    found = ebullio.size(case)
+    assert found.value > 30
+    again_kpa = ebullio.simulate(found.sized).summary["peak_pressure_kpa"]
+    assert again_kpa == pytest.approx(found.summary["summary"]["peak_pressure_kpa"], abs=0.01)

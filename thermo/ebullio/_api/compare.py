@@ -22,11 +22,12 @@ class CompareResult(DesignResult):
         rows = {name: trial.row() for name, trial in trials.items()}
         acceptable = [name for name, trial in trials.items() if trial.acceptable]
         has_an_answer = bool(acceptable) or not any(one.limits for one in cases.values())
-        self._report = ComparisonReport(case, trials)
+        self._report = ComparisonReport(case, cases, trials)
         summary = {
             "format": FORMAT,
             "passed": has_an_answer and not any(trial.error for trial in trials.values()),
             "acceptable": acceptable,
+            "cautions": self._report.cautions(),
             "warnings": self._report.warnings(),
             "strategies": rows,
         }

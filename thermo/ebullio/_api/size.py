@@ -9,6 +9,7 @@ from ebullio._base.schema import FORMAT
 from ebullio._report.size_page import SizingReport
 from ebullio._studies.case import Case, without_studies
 from ebullio._studies.design.size import Search, search_case
+from ebullio._studies.fill import BaseFill
 
 
 class SizeResult(DesignResult):
@@ -18,22 +19,22 @@ class SizeResult(DesignResult):
     _report: SizingReport
 
     def __init__(self, case: Case, parameter: str, search: Search) -> None:
-        self._report = SizingReport(case, parameter, search)
         self.value = search.answer.works if search.answer else None
         """A value that works, next to one that does not. None if all in the range work, or none does."""
-        self.sized = without_studies(case).replace({parameter: search.nearest})
+        self.sized = BaseFill(without_studies(case)).variant({parameter: search.nearest})
         """The case at that value or, if there is none, at the one nearest to the limits."""
-        verdict = self._report.verdict()
+        self._report = SizingReport(case, self.sized, parameter, search)
         summary = {
             "format": FORMAT,
             "passed": search.outcome != "none",
             "parameter": parameter,
             "value": self.value,
             "outcome": search.outcome,
-            "message": f"{verdict.headline}. {verdict.detail}",
+            "message": self._report.message(),
             "working": [list(stretch) for stretch in search.working],
             "nearest": search.nearest,
             "summary": search.trials[search.nearest].summary,
+            "cautions": self._report.cautions(),
             "warnings": self._report.warnings(),
         }
         rows = [{parameter: value, **trial.row()} for value, trial in search.trials.items()]

@@ -1,7 +1,8 @@
 """The figures of compare and size."""
 
+import itertools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,9 +12,13 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from ebullio._report import labels, style
+from ebullio._report.design_verdict import has_caution
+from ebullio._report.words import path_heading
 from ebullio._simulation.limits import Limit
 from ebullio._studies.design.size import Search
 from ebullio._studies.design.trial import Trial, number
+
+CAUTIONED = "Acceptable, with a caution"
 
 _MOST_LINES = 24  # as many as have a colour and a dash of their own
 
@@ -49,6 +54,11 @@ def axis_label(key: str) -> str:
     return style.plain(labels.axis_label(key), 50)
 
 
+def path_axis_label(path: str) -> str:
+    """In words, over the path itself."""
+    return f"{style.plain(path_heading(path), 50)}\n{style.plain(path, 50) * ('.' in path)}".rstrip()
+
+
 def histories(trials: Mapping[str, Trial], limits: Mapping[str, Limit]) -> Figure:
     ran = dict([(name, trial) for name, trial in trials.items() if trial.series][:_MOST_LINES])
     unit, seconds = style.time_unit(max(trial.summary["duration_s"] for trial in ran.values()))
@@ -58,7 +68,9 @@ def histories(trials: Mapping[str, Trial], limits: Mapping[str, Limit]) -> Figur
         for name, trial in zip(names, ran.values(), strict=True):
             time, values = trial.series["time_s"] / seconds, trial.series[column]
             rows = style.extremes(values)
-            (line,) = one.plot(time[rows], values[rows], linewidth=1.4, label=style.plain(name))
+            (line,) = one.plot(
+                time[rows], values[rows], linewidth=1.4, label=style.plain(name) + " (caution)" * has_caution(trial)
+            )
             if not trial.summary["completed"]:
                 one.scatter(time[-1], values[-1], marker="x", color=line.get_color(), zorder=3)
         mark_limits(one, key, limits)
@@ -74,10 +86,12 @@ def scores(trials: Mapping[str, Trial], keys: Sequence[str], limits: Mapping[str
     """A dot for each strategy, since a temperature has no zero from which a bar could start."""
     ran = {name: trial for name, trial in trials.items() if not trial.error}
     figure, axes = panels(len(keys), 2 if len(keys) == 4 else 3, 0.9 + 0.24 * len(ran), sharey=True)
-    colours = [style.PASS if trial.acceptable else style.MUTED for trial in ran.values()]
+    good, catch = np.array([(trial.acceptable, has_caution(trial)) for trial in ran.values()]).T
+    kinds = ((~good, style.MUTED, "o"), (good & ~catch, style.PASS, "o"), (good & catch, style.CAUTION, "D"))
     for one, key in zip(axes, keys, strict=True):
         values = np.array([number(trial.summary, key) for trial in ran.values()])
-        one.scatter(labels.scale(key) * values, range(len(ran)), c=colours, s=42, zorder=3)
+        for chosen, colour, marker in kinds:
+            one.scatter(labels.scale(key) * values[chosen], np.flatnonzero(chosen), 42, colour, marker=marker, zorder=3)
         for row in np.flatnonzero(np.isfinite(values)):
             place, text = (labels.scale(key) * values[row], row), labels.number(key, values[row])
             look: dict[str, Any] = {"size": 8.5, "color": style.INK, "bbox": {"color": "white", "pad": 1}}
@@ -91,6 +105,8 @@ def scores(trials: Mapping[str, Trial], keys: Sequence[str], limits: Mapping[str
         one.set_yticks(range(len(ran)), [style.plain(name) for name in labels.short_names(ran, 28)])
         one.locator_params(axis="x", nbins=5)
         style.title(one, axis_label(key))
+    if (good & catch).any():
+        shared_legend(figure, [], [Line2D([], [], color=style.CAUTION, marker="D", linestyle="", label=CAUTIONED)])
     return figure
 
 
@@ -98,14 +114,19 @@ def search_figure(search: Search, parameter: str, keys: Sequence[str], limits: M
     figure, axes = panels(len(keys), 2, 3.5)
     tried = np.array(list(search.trials))
     works = np.array([trial.acceptable for trial in search.trials.values()])
+    catch = np.array([has_caution(trial) for trial in search.trials.values()])
     whole = np.array([bool(trial.summary.get("completed")) for trial in search.trials.values()])
     for one, key in zip(axes, keys, strict=True):
         values = labels.scale(key) * np.array([number(trial.summary, key) for trial in search.trials.values()])
-        for low, high in search.working:
-            one.axvspan(low, high, color=style.PASS, alpha=0.08, linewidth=0)
+        for low, high, colour in _working_stretches(search):
+            one.axvspan(low, high, color=colour, alpha=0.1, linewidth=0)
         one.plot(tried, np.where(whole, values, np.nan), color=style.RULE, linewidth=1)
-        kinds = ((whole & ~works, "Breaks a limit", style.FAIL, "x"), (~whole, "Cut short", style.AMBER, "v"))
-        for chosen, name, colour, marker in (*kinds, (works, "Works", style.PASS, "o")):
+        for chosen, name, colour, marker in (
+            (whole & ~works, "Breaks a limit", style.FAIL, "x"),
+            (~whole, "Cut short", style.MUTED, "v"),
+            (works & ~catch, "Works", style.PASS, "o"),
+            (works & catch, "Works, with a caution", style.CAUTION, "D"),
+        ):
             if np.isfinite(values[chosen]).any():
                 one.scatter(tried[chosen], values[chosen], s=24, color=colour, marker=marker, label=name, zorder=3)
         if search.answer:
@@ -113,6 +134,19 @@ def search_figure(search: Search, parameter: str, keys: Sequence[str], limits: M
         mark_limits(one, key, limits)
         if search.span.spacing == "log":
             style.log_scale(one, "x")
-        one.set(xlabel=axis_label(parameter), ylabel=axis_label(key))
+        one.set(xlabel=path_axis_label(parameter), ylabel=axis_label(key))
     shared_legend(figure, axes)
     return figure
+
+
+def _working_stretches(search: Search) -> Iterator[tuple[float, float, str]]:
+    """Their ends and their colour, which is green only between two values that have no caution."""
+
+    def colour(ends: tuple[float, float]) -> str:
+        trials = [search.trials[end] for end in ends]
+        return all(trial.acceptable for trial in trials) * (style.CAUTION if has_caution(*trials) else style.PASS)
+
+    for shade, group in itertools.groupby(itertools.pairwise(search.trials), colour):
+        if shade:
+            gaps = list(group)
+            yield gaps[0][0], gaps[-1][1], shade

@@ -3,6 +3,7 @@
 import itertools
 import math
 import os
+import textwrap
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal
 
@@ -17,8 +18,10 @@ from matplotlib.ticker import MaxNLocator
 
 from ebullio._base.units import Array
 from ebullio._report import labels, style
-from ebullio._report.design_figures import axis_label, mark_limits, panels, shared_legend
+from ebullio._report.design_figures import CAUTIONED, axis_label, mark_limits, panels, path_axis_label, shared_legend
 from ebullio._report.design_text import written
+from ebullio._report.design_verdict import has_caution
+from ebullio._report.words import path_label, value_words
 from ebullio._studies.case import Case
 from ebullio._studies.design.designs import Design
 from ebullio._studies.design.schema import Span, Sweep
@@ -28,6 +31,8 @@ MOST_MAPS = 12
 _MOST_NUMBERED = 150  # squares on a map that can each show their number
 _MOST_TICKS = 10
 _LETTERS_ACROSS = 80  # of tick labels, in one row of panels
+_LETTERS_IN_A_LINE = 24
+_MOST_WRAPPED = 5  # tick labels that each have room for three lines
 _LOG_FROM_RATIO = 100
 _MAP_COLOURS = "YlOrRd"
 
@@ -38,7 +43,8 @@ class Landscape:
     def __init__(self, case: Case, plan: Sweep, designs: Sequence[Design]) -> None:
         self._limits, self._plan, self._designs = case.limits, plan, designs
         self._good = np.array([design.acceptable for design in designs])
-        levels = {path: _levels([one.parameters[path] for one in designs]) for path in plan.design_paths}
+        self._catch = self._good & np.array([has_caution(*design.trials) for design in designs])
+        levels = {path: _levels(path, [one.parameters[path] for one in designs]) for path in plan.design_paths}
         self.paths = [path for path in levels if len(levels[path][0]) > 1]
         self._names = {path: levels[path][0] for path in self.paths}
         self._level = {path: levels[path][1] for path in self.paths}
@@ -62,22 +68,25 @@ class Landscape:
             for path, level in zip(others, facet, strict=True):
                 here &= self._level[path] == level
             shape, squares = (len(self._names[up]), len(self._names[across])), (self._level[up], self._level[across])
-            grid, good = np.full(shape, np.nan), np.zeros(shape, bool)
-            grid[squares[0][here], squares[1][here]] = values[here]
-            good[squares[0][here], squares[1][here]] = self._good[here]
+            grid, good, catch = np.full(shape, np.nan), np.zeros(shape, bool), np.zeros(shape, bool)
+            for laid_out, of_designs in ((grid, values), (good, self._good), (catch, self._catch)):
+                laid_out[squares[0][here], squares[1][here]] = of_designs[here]
             image = one.imshow(grid, _MAP_COLOURS, shading, origin="lower", aspect="auto", interpolation="none")
             _outline(one, good)
+            _mark_cautions(one, catch)
             if grid.size * min(len(facets), 3) <= _MOST_NUMBERED:
                 _number(one, key, grid, np.asarray(shading(grid)))
             one.grid(False)
             self._name_levels(one.xaxis, across)
             self._name_levels(one.yaxis, up)
-            titles = [f"{path} = {self._names[path][level]}" for path, level in zip(others, facet, strict=True)]
+            titles = [
+                f"{path_label(path)}: {self._names[path][level]} {labels.unit(path)}".rstrip()
+                for path, level in zip(others, facet, strict=True)
+            ]
             one.set_title("\n".join(map(style.plain, titles)), loc="left", size=9, color=style.INK)
         style.colour_bar(axes[0], image, axis_label(key), ax=axes)
-        if not self._good.all():
-            hatched = Patch(facecolor="white", edgecolor=style.MUTED, hatch="///", label="Not acceptable")
-            shared_legend(figure, [], [hatched])
+        hatched = Patch(facecolor="white", edgecolor=style.MUTED, hatch="///", label="Not acceptable")
+        shared_legend(figure, axes, [] if self._good.all() else [hatched])
         return figure
 
     def trends(self, keys: Sequence[str]) -> Figure:
@@ -105,15 +114,20 @@ class Landscape:
         figure, axes = panels(len(pairs), 3, 4.0 if len(pairs) == 1 else 3.2)
         values = self._values(key)
         look: dict[str, Any] = {"cmap": _MAP_COLOURS, "norm": _shading(values), "linewidths": 0.7}
+        kinds = (
+            (self._good & ~self._catch, "Acceptable", "o", style.INK),
+            (self._catch, CAUTIONED, "D", style.CAUTION),
+            (~self._good, "Not acceptable", "X", style.RULE),
+        )
         for one, (across, up) in zip(axes, pairs, strict=True):
             x, y = self._place(one, "x", across), self._place(one, "y", up)
-            for chosen, marker, edge in ((~self._good, "X", style.RULE), (self._good, "o", style.INK)):
+            for chosen, _, marker, edge in kinds:
                 size = 1.6 * self._dot_size
                 dots = one.scatter(x[chosen], y[chosen], size, values[chosen], marker=marker, edgecolors=edge, **look)
                 _as_bitmap_if_many(dots)
         style.colour_bar(axes[0], dots, axis_label(key), ax=axes)
-        kinds = (("o", "Acceptable"), ("X", "Not acceptable"))
-        shared_legend(figure, [], [Line2D([], [], ls="", marker=m, color=style.MUTED, label=name) for m, name in kinds])
+        marks = [Line2D([], [], ls="", marker=m, color=style.MUTED, label=name) for of, name, m, _ in kinds if of.any()]
+        shared_legend(figure, [], marks)
         return figure
 
     def front(self, keys: Sequence[str], best: Sequence[Design]) -> Figure:
@@ -128,19 +142,24 @@ class Landscape:
         for which, along in zip("xy", values, strict=True):
             if 0 < _LOG_FROM_RATIO * np.nanmin(along) < np.nanmax(along):
                 style.log_scale(axes, which)
-        axes.set(xlabel=axis_label(keys[0]), ylabel=axis_label(keys[1]))
+        across, up = (path_axis_label(key) if key in self._plan.paths else axis_label(key) for key in keys)
+        axes.set(xlabel=across, ylabel=up)
         shared_legend(figure, [axes])
         return figure
 
     def distributions(self, keys: Sequence[str]) -> Figure:
         """A Monte Carlo of one design."""
         figure, axes = panels(len(keys), 2 if len(keys) == 4 else 3, 2.9)
+        cautioned = Design({}, list(filter(has_caution, self._designs[0].trials)))
         for one, key in zip(axes, keys, strict=True):
             values = labels.scale(key) * self._designs[0].values(key)
             level = np.ptp(values) <= 1e-9 * np.abs(values).max()
             reach = max(abs(values[0]) / 100, 0.1)
             bins = values[0] + reach * np.linspace(-1, 1, 16) if level else min(int(np.sqrt(values.size)) + 3, 40)
-            one.hist(values, bins, color=style.BLUE, alpha=0.75, edgecolor="white", linewidth=0.5)
+            look: dict[str, Any] = {"bins": np.histogram_bin_edges(values, bins), "edgecolor": "white", "lw": 0.5}
+            one.hist(values, color=style.BLUE, alpha=0.75, **look)
+            if cautioned.trials:
+                one.hist(labels.scale(key) * cautioned.values(key), color=style.CAUTION, label="With a caution", **look)
             for share, dash, name in ((5, ":", "5th and 95th percentiles"), (50, "-", "Median"), (95, ":", "")):
                 one.axvline(np.percentile(values, share), color=style.INK, linewidth=1, linestyle=dash, label=name)
             mark_limits(one, key, self._limits, vertical=True)
@@ -158,8 +177,11 @@ class Landscape:
         return labels.scale(key) * np.array([design.typical(key) for design in self._designs])
 
     def _scatter(self, axes: Axes, x: Array, y: Array) -> None:
-        kinds = ((~self._good, "Not acceptable", style.FAIL, "x"), (self._good, "Acceptable", style.PASS, "o"))
-        for chosen, name, colour, marker in kinds:
+        for chosen, name, colour, marker in (
+            (~self._good, "Not acceptable", style.FAIL, "x"),
+            (self._good & ~self._catch, "Acceptable", style.PASS, "o"),
+            (self._catch, CAUTIONED, style.CAUTION, "D"),
+        ):
             if chosen.any():
                 look: dict[str, Any] = {"color": colour, "marker": marker, "linewidths": 1, "label": name, "zorder": 2}
                 _as_bitmap_if_many(axes.scatter(x[chosen], y[chosen], self._dot_size, **look))
@@ -174,7 +196,7 @@ class Landscape:
             axes.set(**{f"{which}lim": (-0.5, len(self._names[path]) - 0.5)})
             return self._level[path].astype(float)
         places = np.array([design.parameters[path] for design in self._designs], float)
-        axes.set(**{f"{which}label": axis_label(path)})
+        axes.set(**{f"{which}label": path_axis_label(path)})
         span = {**self._plan.grid, **self._plan.latin}[path]
         if isinstance(span, Span) and span.spacing == "log":
             axes.set(**{f"{which}lim": (span.at(-0.04), span.at(1.04))})
@@ -189,18 +211,21 @@ class Landscape:
             ticks, shown = _numeric_ticks(np.array(names, float))
         else:
             ticks = np.arange(0, len(names), -(-len(names) // (3 * _MOST_TICKS)))
-            shown = [style.plain(name) for name in labels.short_names((names[tick] for tick in ticks), 24)]
+            longest = _LETTERS_IN_A_LINE * (3 if len(ticks) <= _MOST_WRAPPED else 1)
+            short = labels.short_names((names[tick] for tick in ticks), longest)
+            shown = ["\n".join(map(style.plain, textwrap.wrap(name, _LETTERS_IN_A_LINE))) for name in short]
         room = _LETTERS_ACROSS / axis.axes.get_gridspec().ncols
         slanted = axis.axis_name == "x" and len(shown) * (max(map(len, shown)) + 1) > room
         axis.set_ticks(ticks, shown, **({"rotation": 30, "ha": "right"} if slanted else {}))
-        axis.set_label_text(axis_label(path))
+        axis.set_label_text(path_axis_label(path))
 
 
-def _levels(values: Sequence[Any]) -> tuple[list[str], Any]:
+def _levels(path: str, values: Sequence[Any]) -> tuple[list[str], Any]:
     """The different values as text, numbers in rising order, and which of them each value is."""
     ordered = sorted(values) if all(type(value) in (int, float) for value in values) else values
     index: Mapping[str, int] = {name: at for at, name in enumerate(dict.fromkeys(map(written, ordered)))}
-    names = list(index)
+    tables = {written(value): value_words(path, value) for value in values if isinstance(value, Mapping | list)}
+    names = [tables.get(name, name) for name in index]
     if len(names) > 1 and all(os.path.isabs(name) for name in names):  # noqa: PTH117
         folder = os.path.commonpath(names)
         names = [os.path.relpath(name, folder) for name in names]  # or each file would be cut to the same label
@@ -220,6 +245,15 @@ def _numeric_ticks(levels: Array) -> tuple[Any, list[str]]:
         values = np.array(MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(levels[0], levels[-1]))
         values = values[(levels[0] <= values) & (values <= levels[-1])]
     return np.interp(values, levels, np.arange(len(levels))), [f"{value:.5g}" for value in values]
+
+
+def _mark_cautions(axes: Axes, catch: Any) -> None:
+    """In the corner of each square, clear of its number."""
+    if catch.any():
+        size = min(36, 6000 / max(catch.shape) ** 2)
+        look: dict[str, Any] = {"marker": "D", "edgecolors": style.INK, "linewidths": 0.6, "label": CAUTIONED}
+        x, y = np.argwhere(catch.T).T + 0.3
+        axes.scatter(x, y, size, style.CAUTION, zorder=3, **look)
 
 
 def _outline(axes: Axes, good: Any) -> None:
