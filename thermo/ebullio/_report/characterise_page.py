@@ -1,13 +1,17 @@
 """The report of `ebullio characterise`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from ebullio._cell.cell import Cell
 from ebullio._report import characterise_text as text
 from ebullio._report import labels
+from ebullio._report.case_words import cell_words, file_names, overview, topics_of
+from ebullio._report.cautions import other_warnings
 from ebullio._report.characterise_figures import MOST_PANELS, characterise_figures
 from ebullio._report.page import Block, CaseText, Heading, Key, KeyFigures, Notes, Paragraph, Picture, write_page
+from ebullio._report.words import listed, plural, sentences
+from ebullio._studies.characterise.schema import Characterise, Logged
 from ebullio._studies.characterise.study import STAGES, Study
 
 _CAPTIONS = {
@@ -27,21 +31,20 @@ _CAPTIONS = {
 def write_characterise_page(path: Path, study: Study) -> None:
     summary, stages = study.summary, study.summary["stages"]
     pictures = {name: Picture(figure, _CAPTIONS[name]) for name, figure in characterise_figures(study).items()}
-    thermal = stages["heat"].get("parameters", {}) | {
-        f"{key} of the rig" + f" {rig}" * (rig != "default"): one
-        for rig, values in stages["heat"].get("rigs", {}).items()
-        for key, one in values.items()
-    }
     details: dict[str, list[Block | None]] = {
         "capacity": [text.logs_table(stages["capacity"])],
         "ocv": [],
         "entropic": [text.staircases_table(stages["entropic"]), pictures.get("staircases")],
         "losses": [text.parameters_table(stages["losses"].get("parameters", {})), pictures.get("voltages")],
-        "heat": [text.parameters_table(thermal)],
+        "heat": [text.parameters_table(stages["heat"].get("parameters", {}), stages["heat"].get("rigs"))],
     }
-    blocks: list[Block | None] = [KeyFigures(list(_keys(summary))), text.stages_table(summary)]
-    if summary["warnings"] or summary["assumptions"]:
-        blocks += [Heading("Assumptions and warnings"), Notes(summary["warnings"], summary["assumptions"])]
+    blocks: list[Block | None] = [
+        overview(_topics(study)),
+        KeyFigures(list(_keys(summary))),
+        text.stages_table(summary),
+    ]
+    if (warnings := other_warnings(summary)) or summary["assumptions"]:
+        blocks += [Heading("Assumptions and warnings"), Notes(warnings, summary["assumptions"])]
     for key, title in STAGES.items():
         if pictures.get(key) or any(details[key]):
             blocks += [Heading(title), Paragraph(stages[key]["note"]), pictures.get(key), *details[key]]
@@ -53,6 +56,33 @@ def write_characterise_page(path: Path, study: Study) -> None:
         CaseText(study.case.to_dict()),
     ]
     write_page(path, study.case.name, text.cell_verdict(summary), blocks, kind="Characterisation")
+
+
+def _topics(study: Study) -> dict[str, str]:
+    of_case = topics_of(study.case)
+    topics = {"Cell": cell_words(Cell.parse(study.summary["cell"])), "Tests": sentences(_tests(study.tests))}
+    if starts_c := [float(one.series["mean_c"][0]) for one in study.replays.values()]:
+        span = " to ".join(dict.fromkeys(f"{end:.0f}" for end in (min(starts_c), max(starts_c))))
+        topics["Surroundings"] = f"The runs start at {span} °C."
+    return topics | {topic: of_case[topic] for topic in ("Cooling", "Limits")}
+
+
+def _tests(tests: Characterise) -> Iterator[str]:
+    logged: dict[str, Sequence[Logged]] = {
+        "open-circuit voltage": tests.ocv,
+        "temperature staircases": tests.entropic,
+        "pulses": tests.pulses,
+        "runs that are fitted": [one for one in tests.runs if one.role == "fit"],
+        "runs that are only predicted": [one for one in tests.runs if one.role == "check"],
+    }
+    if tests.bpx:
+        yield f"starting values: {tests.bpx.name}"
+    for kind, found in logged.items():
+        if found:
+            yield f"{kind}: {file_names(file for one in found for file in one.log)}"
+    if tests.curves:
+        ambients = listed(f"{at_c:g}" for at_c in sorted({one.ambient_c for one in tests.curves}))
+        yield f"a data sheet: {plural(len(tests.curves), 'discharge curve')}, at {ambients} °C"
 
 
 def _keys(summary: text.Summary) -> Iterator[Key]:

@@ -4,8 +4,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from ebullio._report import labels
+from ebullio._report.cautions import cautions_of, other_warnings, verdict_text, with_cautions
 from ebullio._report.page import Judged, Table, Verdict
 from ebullio._report.tables import text_table
+from ebullio._report.words import capital, named
 from ebullio._studies.characterise.study import STAGES
 
 Summary = Mapping[str, Any]
@@ -14,6 +16,10 @@ ROLES = {"fit": "fitted", "check": "predicted"}
 
 
 def cell_verdict(summary: Summary) -> Verdict:
+    return with_cautions(_bare_verdict(summary), cautions_of(summary))
+
+
+def _bare_verdict(summary: Summary) -> Verdict:
     stages, runs = summary["stages"], summary["runs"]
     without = [STAGES[key].lower() for key in STAGES if stages[key]["status"] in ("kept", "missing")]
     headline = f"{len(STAGES) - len(without)} of {len(STAGES)} stages had data"
@@ -43,7 +49,9 @@ def stages_table(summary: Summary) -> Table:
 
 def runs_table(summary: Summary) -> Table | None:
     def outcome(one: Summary) -> list[Judged]:
-        return [Judged("met" if one["passed"] else "broken", one["passed"])] if has_limits else []
+        return (
+            [Judged("met" if one["passed"] else "broken", one["passed"], bool(cautions_of(one)))] if has_limits else []
+        )
 
     runs = summary["runs"]
     has_limits = any(one.get("limits") for one in runs.values())
@@ -88,28 +96,31 @@ def staircases_table(stage: Summary) -> Table | None:
     return Table(["Staircase", "SoC (%)", "Plateaus", "dU/dT (mV/K)", "95 %", "Drift"], rows) if rows else None
 
 
-def parameters_table(parameters: Mapping[str, Summary]) -> Table | None:
-    """The fitted values that are single numbers."""
+def parameters_table(parameters: Mapping[str, Summary], rigs: Mapping[str, Summary] | None = None) -> Table | None:
+    """The fitted values that are single numbers: the cell's, and then each rig's."""
+    owned = [(key, "", one) for key, one in parameters.items()]
+    for rig, values in (rigs or {}).items():
+        owned += [(key, " of the rig" + f" {rig}" * (rig != "default"), one) for key, one in values.items()]
     rows = [
         [
-            name,
+            capital(named(key)) + owner,
             labels.figures(one["value"]),
             f"{labels.figures(one['low'])} to {labels.figures(one['high'])}",
+            labels.unit(key),
             "on a bound" if one["on_bound"] else "yes" if one["identifiable"] else "hardly",
         ]
-        for name, one in parameters.items()
+        for key, owner, one in owned
         if "soc" not in one
     ]
-    return Table(["Parameter", "Value", "95 % interval", "Settled by the data"], rows) if rows else None
+    return Table(["Parameter", "Value", "95 % interval", "Unit", "Settled by the data"], rows) if rows else None
 
 
 def describe_cell(summary: Summary) -> str:
-    verdict = cell_verdict(summary)
-    parts = [f"{verdict.headline}.\n{verdict.detail}".strip(), text_table([""] * 3, stages_table(summary).rows, "  ")]
+    parts = [verdict_text(cell_verdict(summary), "\n"), text_table([""] * 3, stages_table(summary).rows, "  ")]
     for table in (staircases_table(summary["stages"]["entropic"]), runs_table(summary)):
         parts += [text_table(table.header, table.rows, "  ")] if table else []
-    if summary["warnings"]:
-        parts.append("\n".join(f"Warning: {text}" for text in summary["warnings"]))
+    if warnings := other_warnings(summary):
+        parts.append("\n".join(f"Warning: {text}" for text in warnings))
     return "\n\n".join(parts)
 
 

@@ -1,6 +1,6 @@
 """The figures of a fit: readings against the model, and how the values trade against each other."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from typing import NamedTuple
 
@@ -13,6 +13,7 @@ from matplotlib.patches import Patch
 from ebullio._base.units import Array
 from ebullio._report import style
 from ebullio._report.camera_figures import outline_figure
+from ebullio._report.fit_text import unknown_words
 from ebullio._simulation.comparison import Comparison
 from ebullio._studies.fit.agreement import Match, Spot, relative_error
 from ebullio._studies.fit.study import Calibration, Prediction
@@ -22,6 +23,8 @@ _LEGEND_CHARACTERS = 84  # across the readings
 _BAND_POINTS = 400
 _MAP_COLUMNS = 600
 _LEAST_SOC_SPAN = 0.01
+_LEAST_LOADED = 0.8  # of the run, or the readings of its rests pile up at one state of charge
+_RESTING = 0.02  # of the highest current
 _MOST_PRINTED = 12  # correlations along a side
 
 
@@ -70,7 +73,7 @@ def _sensors_figure(run: Prediction, sensors: list[Match]) -> Figure:
     readings.set(ylabel="Temperature (°C)")
     errors.set(ylabel="Error (K)")
 
-    by_soc = np.ptp(run.run.series["soc"]) > _LEAST_SOC_SPAN
+    by_soc = _is_one_stretch(run.run.series)
     unit, seconds = _clock([one.comparison for one in sensors])
     has_risen = False
     for one, colour in zip(sensors, style.PALETTE, strict=False):
@@ -86,6 +89,15 @@ def _sensors_figure(run: Prediction, sensors: list[Match]) -> Figure:
     if not has_risen:
         relative.text(0.5, 0.6, "Too little rise", transform=relative.transAxes, ha="center", color=style.MUTED)
     return figure
+
+
+def _is_one_stretch(series: Mapping[str, Array]) -> bool:
+    """Whether the current flows one way, with no pause, for most of the run: each state of charge then comes once."""
+    current_a = series["current_a"]
+    rows = np.flatnonzero(np.abs(current_a) > _RESTING * np.abs(current_a).max())
+    if rows.size < _LEAST_LOADED * current_a.size or np.ptp(series["soc"]) <= _LEAST_SOC_SPAN:
+        return False
+    return bool(np.ptp(rows) < rows.size and np.ptp(np.sign(current_a[rows])) == 0)
 
 
 def _voltage_figure(voltage: Match) -> Figure:
@@ -152,7 +164,7 @@ def _spots_figure(spots: list[Spot]) -> Figure:
 
 
 def _correlation_figure(found: Calibration) -> Figure:
-    names = [style.plain(one.label, 60) for one in found.problem.unknowns]
+    names = [style.plain(unknown_words(one), 60) for one in found.problem.unknowns]
     count, correlation = len(names), found.estimate.correlation
     side = min(0.55 * count, max(5.0, 0.065 * count))
     figure, (axes,) = style.new_figure(height=max(side + 0.6, 2.0), width=min(side + 5.0, style.WIDTH))

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
+from ebullio._report.case_words import shared_overview
+from ebullio._report.cautions import cautions_of, not_among, other_warnings
 from ebullio._report.fit_figures import drawings_of_fit, drawings_of_run
 from ebullio._report.fit_text import Summary, errors_table, fit_verdict, parameters_table, spots_table
 from ebullio._report.page import Block, CaseText, Heading, Notes, Paragraph, Picture, write_page
@@ -23,7 +25,8 @@ def write_fit_page(path: Path, case: Case, found: Calibration, summary: Summary)
 
 def _blocks(found: Calibration, summary: Summary) -> Iterator[Block | None]:
     reasons = doubts(found)
-    yield from (Heading("Fitted values"), parameters_table(found), Notes(reasons))
+    yield shared_overview({one.test.name: one.run.scenario for one in found.predictions})
+    yield from (Heading("Fitted values"), parameters_table(found), Notes(not_among(reasons, cautions_of(summary))))
     yield from (Heading("Agreement"), errors_table(found), spots_table(found))
     checks_first = sorted(found.predictions, key=lambda run: run.test.is_fitted)
     drawn = {run.test.name for run in checks_first[:_MOST_RUNS]}
@@ -38,4 +41,4 @@ def _blocks(found: Calibration, summary: Summary) -> Iterator[Block | None]:
     for one in drawings_of_fit(found):
         yield from (Heading(one.name.capitalize()), Picture(one.draw(), one.caption))
     yield Heading("Assumptions and warnings")
-    yield Notes(summary["warnings"][len(reasons) :], summary["assumptions"])
+    yield Notes(not_among(other_warnings(summary), reasons), summary["assumptions"])

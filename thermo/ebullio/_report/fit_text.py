@@ -7,18 +7,25 @@ from collections.abc import Mapping
 from typing import Any
 
 from ebullio._report import labels
+from ebullio._report.cautions import caution_lines, cautions_of, other_warnings, with_cautions
 from ebullio._report.page import Judged, Table, Verdict
 from ebullio._report.tables import text_table
 from ebullio._report.verdict import verdict_of
+from ebullio._report.words import capital, named, path_words
 from ebullio._simulation.comparison import Comparison
 from ebullio._studies.estimation import Fitted
 from ebullio._studies.fit.doubts import doubts
+from ebullio._studies.fit.problem import Unknown
 from ebullio._studies.fit.study import Calibration, Prediction
 
 Summary = Mapping[str, Any]
 
 
 def fit_verdict(found: Calibration, summary: Summary) -> Verdict:
+    return with_cautions(_bare_verdict(found, summary), cautions_of(summary))
+
+
+def _bare_verdict(found: Calibration, summary: Summary) -> Verdict:
     values = list(found.estimate.parameters.values())
     errors = " ".join(filter(None, (_worst(found, fitted=True), _worst(found, fitted=False))))
     if broken := [name for name, run in summary["runs"].items() if not run["passed"]]:
@@ -44,13 +51,19 @@ def value_and_interval(fitted: Fitted) -> tuple[str, str]:
     return value, f"{low} to {high}"
 
 
+def unknown_words(one: Unknown, *, with_path: bool = False) -> str:
+    words = named(one.path) if with_path else path_words(one.path)
+    return capital("factor on the " * one.is_factor + words + (f" in {one.owner}" if one.owner else ""))
+
+
 def parameters_table(found: Calibration) -> Table:
     rows: list[list[str | Judged]] = []
     for one in found.problem.unknowns:
         fitted = found.estimate.parameters[one.parameter.name]
         state = "on a bound" if fitted.on_bound else "yes" if fitted.identifiable else "no"
         unit, start = "×" if one.is_factor else labels.unit(one.path), f"{one.parameter.start:,.5g}"
-        rows.append([one.label, *value_and_interval(fitted), unit, start, Judged(state, state == "yes")])
+        name = unknown_words(one, with_path=True)
+        rows.append([name, *value_and_interval(fitted), unit, start, Judged(state, state == "yes")])
     return Table(["Parameter", "Value", "95 % interval", "Unit", "Start", "Determined"], rows)
 
 
@@ -79,9 +92,9 @@ def spots_table(found: Calibration) -> Table | None:
 def describe_fit(found: Calibration, summary: Summary) -> str:
     verdict = fit_verdict(found, summary)
     tables = [parameters_table(found), errors_table(found), spots_table(found)]
-    parts = [f"{verdict.headline}.\n{textwrap.fill(verdict.detail, 110)}"]
+    parts = [f"{verdict.headline}.\n{textwrap.fill(verdict.detail, 110)}\n{caution_lines(verdict)}".rstrip()]
     parts += [text_table(table.header, table.rows, "  ") for table in tables if table]
-    warnings = [textwrap.fill(f"Warning: {text}", 110, subsequent_indent="  ") for text in summary["warnings"]]
+    warnings = [textwrap.fill(f"Warning: {text}", 110, subsequent_indent="  ") for text in other_warnings(summary)]
     return "\n\n".join(filter(None, [*parts, "\n".join(warnings)]))
 
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ebullio._report import labels
+from ebullio._report.cautions import cautions_of, other_warnings, verdict_text, with_cautions
 from ebullio._report.page import Judged, Table, Verdict
 from ebullio._report.tables import text_table
 
@@ -29,7 +30,15 @@ def interval(ends: Mapping[str, float | None]) -> str:
     return f"{count(ends['low'], '0')} to {count(ends['high'])}"
 
 
+def law_name(model: str) -> str:
+    return _NAMES.get(model, model)
+
+
 def life_verdict(summary: Summary) -> Verdict:
+    return with_cautions(_bare_verdict(summary), cautions_of(summary))
+
+
+def _bare_verdict(summary: Summary) -> Verdict:
     cycles, fit, duty = summary["cycles_to_end_of_life"], summary.get("fit"), summary.get("duty")
     level = f"{100 * summary['end_of_life']:g} %"
     if duty and not duty["new"]["completed"]:
@@ -37,7 +46,7 @@ def life_verdict(summary: Summary) -> Verdict:
     headline = f"Capacity never falls to {level}" if cycles is None else f"{count(cycles)} cycles to {level}"
     if (at_c := summary["temperature_c"]) is not None:
         headline += f" at {at_c:.3g} °C"
-    name = _NAMES.get(summary["model"], summary["model"])
+    name = law_name(summary["model"])
     details = [f"By the {name} law{', fitted to the checks' if fit and fit['fitted'] else ''}."]
     if ends := summary["interval_cycles"]:
         details.append(f"The 95 % interval is {interval(ends)}.")
@@ -93,7 +102,7 @@ def stages_table(summary: Summary) -> Table:
     def outcome(stage: Summary) -> str | Judged:
         if not stage["passed"] or not stage["completed"]:
             return Judged("cut short" if stage["passed"] else "limit broken", False)
-        return Judged("limits met", True) if has_limits else "done"
+        return Judged("limits met", True, bool(cautions_of(summary))) if has_limits else "done"
 
     rows = [
         [
@@ -110,13 +119,12 @@ def stages_table(summary: Summary) -> Table:
 
 
 def describe_life(summary: Summary) -> str:
-    verdict = life_verdict(summary)
-    parts = [f"{verdict.headline}.\n{verdict.detail}"]
+    parts = [verdict_text(life_verdict(summary), "\n")]
     for key, make in (("fit", ranking_table), ("duty", stages_table)):
         if key in summary:
             table = make(summary)
             parts.append(text_table(table.header, table.rows, "  "))
     parts += [text for text in summary["assumptions"] if text.startswith("A cycle ")]
-    if summary["warnings"]:
-        parts.append("\n".join(f"Warning: {text}" for text in summary["warnings"]))
+    if warnings := other_warnings(summary):
+        parts.append("\n".join(f"Warning: {text}" for text in warnings))
     return "\n\n".join(parts)
