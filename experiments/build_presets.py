@@ -66,7 +66,7 @@ def lg_m50(data: Path) -> dict:
     rates = {0: ("0p1", "0p5", "1", "2"), 25: ("0p5", "1", "2"), 45: ("0p1", "0p5", "1", "1p5")}
     description = (
         "NMC 21700, 5 Ah. From measurements published by W. D. Widanage (Simscape-Battery-Library, MIT licence). "
-        "Fitted to discharges from 0.1 to 2C and charges up to 0.5C, in chambers at 0, 25 and 45 °C, with no 1C run. "
+        "Fitted to discharges from 0.1 to 2C and charges up to 0.67C, in chambers at 0, 25 and 45 °C, with no 1C run. "
         "dU/dT starts from that of O'Regan et al. (2022) and is corrected by the runs' heat. Faster charge, higher "
         "rates and colder cells are extrapolation."
     )

@@ -188,7 +188,8 @@ def test_counterflow_makes_the_two_ends_of_a_plate_alike():
     pack = {"series": 8, "layout": {"gap_mm": 2, "columns": 1}}
     cooling = {"kind": "plate", "sink": {"flow_l_min": 0.05}}
     both_ways, one_way = (
-        run(cooling, "Heat at 2 W per cell for 1 hour", pack=pack, cooling__sink__counterflow=way) for way in (None, False)
+        run(cooling, "Heat at 2 W per cell for 1 hour", pack=pack, cooling__sink__counterflow=way)
+        for way in (None, False)
     )
     rho, cp, *_ = phase("INCOMP::MEG-50%", 25)
     assert cell_means_c(both_ways, 8) == pytest.approx(cell_means_c(both_ways, 8)[::-1], abs=1e-3)

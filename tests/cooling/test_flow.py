@@ -46,7 +46,9 @@ def test_the_coolant_warms_by_the_heat_over_its_capacity_rate_from_row_to_row():
     assert result.summary["peak_outlet_c"] == pytest.approx(20 + 6 * a_row_k, abs=0.01)
     assert np.diff(rows_c[2:5, 0]) == pytest.approx([a_row_k] * 2, rel=0.02)
     assert rows_c[:, 0] == pytest.approx(rows_c[:, 1])
-    assert result.summary["coolant_mass_g"] == pytest.approx(1e3 * RHO * (result.summary["enclosure_l"] / 1e3 - 12 * END * H), rel=1e-4)
+    assert result.summary["coolant_mass_g"] == pytest.approx(
+        1e3 * RHO * (result.summary["enclosure_l"] / 1e3 - 12 * END * H), rel=1e-4
+    )
 
 
 def test_a_trickle_leaves_at_the_walls_temperature():

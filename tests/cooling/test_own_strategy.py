@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import ebullio
-from cooling.dummy import AREA, CAPACITY, END, case, last, run
+from cooling.dummy import AREA, CAPACITY, END, last, run
 
 pytestmark = pytest.mark.usefixtures("own_kinds_forgotten")
 

@@ -33,5 +33,7 @@ def test_one_whose_stop_will_never_come_is_refused_once_it_has_settled():
 
 
 def test_one_that_an_empty_cell_ends_in_time_is_run():
-    nearly_empty = case(steps=["Discharge at 2C for 1 s"], repeat="for 3 days").replace({"conditions.initial_soc": 0.01})
+    nearly_empty = case(steps=["Discharge at 2C for 1 s"], repeat="for 3 days").replace(
+        {"conditions.initial_soc": 0.01}
+    )
     assert ebullio.simulate(nearly_empty).summary["stop_reason"] == "the cell is empty"

@@ -66,7 +66,11 @@ def test_a_cell_within_its_tests_has_none(step, changes):
         ("Charge at C/10 for 5 min", {"conditions__ambient_c": -10}, "risks lithium plating"),
         ("Charge at 3C for 5 min", {"conditions__ambient_c": -10}, "past its rated 4.2 V"),
         ("Discharge at 2C until 3.6 V", {}, "ended at once"),
-        ("Discharge at 2C for 5 min", {"pack__bms": {"derate_from_c": 26, "derate_to_c": 30}}, "do less than was asked"),
+        (
+            "Discharge at 2C for 5 min",
+            {"pack__bms": {"derate_from_c": 26, "derate_to_c": 30}},
+            "do less than was asked",
+        ),
         ("Rest until above 15 °C", {"conditions__initial_c": -10, "cooling__h_w_m2k": 3000}, "the coldest is still"),
     ],
 )

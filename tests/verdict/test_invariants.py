@@ -105,7 +105,9 @@ def test_splitting_a_strategy_by_face_changes_nothing(design):
 def test_more_cooling_never_heats(design):
     case, expected, _, more, _ = design
     for change in more:
-        assert ebullio.simulate(case.replace({"cooling": change})).summary["peak_cell_c"] < expected["peak_cell_c"] + 0.03
+        assert (
+            ebullio.simulate(case.replace({"cooling": change})).summary["peak_cell_c"] < expected["peak_cell_c"] + 0.03
+        )
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -81,7 +81,9 @@ class Outcome:
         raise NotImplementedError
 
     def __repr__(self) -> str:
-        parts = [self._gist(), "" if self.passed else "a limit is broken"]
+        gist = self._gist()
+        is_cautious = bool(self.summary.get("cautions")) and "caution" not in gist
+        parts = [gist, "" if self.passed else "a limit is broken", "with a caution" * is_cautious]
         said = ", ".join(filter(None, parts))
         return f"<{type(self).__name__}{f' {self.case.name!r}' * bool(self.case.name)}{': ' * bool(said)}{said}>"
 

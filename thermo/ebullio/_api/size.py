@@ -29,6 +29,7 @@ class SizeResult(DesignResult):
             "passed": search.outcome != "none",
             "parameter": parameter,
             "value": self.value,
+            "value_without_caution": search.nearest_without_caution,
             "outcome": search.outcome,
             "message": self._report.message(),
             "working": [list(stretch) for stretch in search.working],

@@ -35,6 +35,7 @@ class SweepResult(DesignResult):
             "passed": any(design.acceptable for design in designs) or not self._report.has_limits,
             "parameters": plan.paths,
             "reused": reused,
+            "cautions": self._report.cautions(),
             "warnings": self._report.warnings(),
         }
         if plan.chance_paths:

@@ -51,20 +51,8 @@ class Trial:
         """Whether it has a number for any of its limits."""
         return any(verdict["met"] is not None for verdict in self.summary.get("limits", {}).values())
 
-    @property
-    def faults(self) -> list[str]:
-        """Why a run is not acceptable."""
-        cut = [] if self.summary["completed"] else [f"cut short ({self.summary['stop_reason']})"]
-        return cut + ([f"breaks {', '.join(self.broken)}"] if self.broken else [])
-
     def row(self) -> dict[str, Any]:
         return {"passed": False, "completed": False, **self.summary, "acceptable": self.acceptable, "error": self.error}
-
-    def verdict(self) -> str:
-        """What became of it, in a few words."""
-        if self.error:
-            return f"could not be run: {self.error}"
-        return "; ".join(self.faults) or ("meets the limits" if self.was_judged else "completed")
 
 
 def attempt(case: Case, with_series: bool = False) -> Trial:
