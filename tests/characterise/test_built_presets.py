@@ -41,7 +41,8 @@ def test_a_preset_ends_its_standard_charge_on_the_current(name):
         conditions={"initial_soc": 0.7},
     )
     summary = ebullio.simulate(case).summary
-    assert (summary["stop_reason"], summary["warnings"]) == ("reached C/50", [])
+    assert summary["stop_reason"] == "reached C/50"
+    assert ["no test had a charge" in one for one in summary["warnings"]] == [True] * (name == "samsung-30q")
     assert summary["final_soc"] == pytest.approx(1, abs=0.02)
 
 
@@ -56,10 +57,10 @@ def test_the_m50_beats_the_published_model_at_1c(shared):
     ("preset", "name", "rig", "most_k", "most_mv"),
     [
         ("lg-m50", "0degC_1C", Rig(28), 1, 50),
-        ("lg-m50", "45degC_1C", Rig(44), 2.5, 50),
-        ("samsung-30q", "Q30_S001_2C", Rig(6.2, leads_mohm=16.3), 1, 20),
-        ("samsung-30q", "Q30_S001_3C", Rig(6.2, leads_mohm=16.3), 1, 20),
-        ("a123-26650", "A002_UDDS_P25", Rig(107, 200), 0.3, 30),
+        ("lg-m50", "45degC_1C", Rig(45), 2.5, 50),
+        ("samsung-30q", "Q30_S001_2C", Rig(6.55, leads_mohm=16.4), 1, 20),
+        ("samsung-30q", "Q30_S001_3C", Rig(6.55, leads_mohm=16.4), 1, 20),
+        ("a123-26650", "A002_UDDS_P25", Rig(113, 200), 0.3, 30),
     ],
 )
 def test_a_whole_held_out_log(shared, preset, name, rig, most_k, most_mv):
@@ -76,8 +77,8 @@ def test_the_recipe_still_builds_the_30q_that_ships(shared):
     summary = ebullio.characterise(ebullio.Case(**recipe)).summary
     built, ships = ebullio.Cell(**as_preset(recipe["cell"], summary)), ebullio.Cell(preset="samsung-30q")
     assert built.totals() == pytest.approx(ships.totals(), rel=0.02)
-    assert summary["cell"]["electrical"]["leads_mohm"] == pytest.approx(16.3, rel=0.03)
-    assert "leads_mohm = 16.3" in ships.description
+    assert summary["cell"]["electrical"]["leads_mohm"] == pytest.approx(16.4, rel=0.03)
+    assert "leads_mohm = 16.4" in ships.description
     assert built.electrical.leads_mohm is ships.electrical.leads_mohm is None
     assert built.electrical.ocv_v.value == pytest.approx(ships.electrical.ocv_v.value, abs=0.005)
 

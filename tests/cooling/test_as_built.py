@@ -62,7 +62,7 @@ def test_a_valve_vents_on_the_way_from_the_fill_to_a_hot_start():
 
 @pytest.mark.parametrize("sealed", [True, False])
 def test_the_condensers_peak_duty_is_the_steady_heat_and_sets_its_flow(sealed):
-    cooling = SEALED | {"condenser": {"ua_w_k": 2, "coolant_c": 5}}
+    cooling = SEALED | {"condenser": {"ua_w_k": 2, "coolant_c": 8}}  # at the start it takes less than 8 W
     summary = run(cooling, "Heat at 8 W for 2 hours", ambient_c=10, cooling__vessel__sealed=sealed).summary
     rho, cp, *_ = phase("INCOMP::MEG-50%", 25)
     assert summary["peak_condenser_w"] == pytest.approx(8, rel=0.005)

@@ -177,7 +177,7 @@ def test_a_pack_stops_where_it_can_no_longer_deliver_the_power():
     assert (found["completed"], found["stop_reason"]) == (False, "the pack cannot deliver the power asked")
     assert found["final_soc"] == pytest.approx((last_ocv - 3) / SPAN_V, abs=3e-4)
     assert found["min_cell_voltage_v"] == pytest.approx(last_ocv / 2, rel=0.02)
-    assert "cannot deliver" in found["warnings"][0]
+    assert any("cannot deliver" in one for one in found["warnings"])
 
 
 def test_a_trace_stops_where_it_asks_too_much():

@@ -78,7 +78,9 @@ def test_the_terminal_summary_leads_with_the_verdict(bath, pack):
     assert str(bath.result).split("\n\n")[1].startswith("Passes its limit")
     assert str(pack.result).split("\n\n")[1].startswith("Cut short after")
     assert "Warning: The run stopped" in str(pack.result)
-    assert re.fullmatch(r"<Result 'air-3c': .*, cut short \(BMS trip: .*\), up to 35.0 °C>", repr(pack.result))
+    assert re.fullmatch(
+        r"<Result 'air-3c': .*, cut short \(BMS trip: .*\), up to 35.0 °C, with a caution>", repr(pack.result)
+    )
 
 
 def arrays_of(path):

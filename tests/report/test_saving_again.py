@@ -98,8 +98,9 @@ def test_a_result_replaces_another_whole_or_not_at_all(command, law, tmp_path, m
     result.save(folder)
     result.save(tmp_path / "alone")
     assert set(contents(folder)) == {"notes.txt", "fitted-by-hand.csv", *contents(tmp_path / "alone")}
+    cases = {name: data for name, data in contents(folder).items() if name.endswith(".toml") and command != "life"}
     law.save(folder)
-    assert contents(folder) == before | points
+    assert contents(folder) == before | points | cases  # another command's case or cell may be the input of the next
 
 
 def test_an_old_file_stays_if_it_was_edited_or_is_an_input(run, law, tmp_path):

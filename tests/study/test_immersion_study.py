@@ -77,7 +77,7 @@ def test_the_preset_weighs_42_g_and_says_where_each_value_is_from():
     table = tomllib.loads(study.PRESET.read_text(encoding="utf-8"))["cell"]
     origins = table.pop("provenance")
     nested = {f"{name}.{key}" for name in ("jellyroll", "electrical") for key in table.pop(name)}
-    assert set(origins) == (nested | set(table)) - {"name", "description", "electrical.model"}
+    assert set(origins) == (nested | set(table)) - {"name", "description", "electrical.model", "fitted_range"}
     assert {path for path, origin in origins.items() if origin == "fitted"} == set(study.PRIORS)
     assert ebullio.Cell(preset=study.PRESET.stem).totals()["mass_g"] == pytest.approx(42, abs=0.05)
 

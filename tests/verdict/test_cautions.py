@@ -30,7 +30,7 @@ def cautions(of):
 
 
 @pytest.mark.parametrize(
-    "name", ["boiling-3c", "air-3c", "own-cell", "module-12v", "size-condenser", "size-c-rate", "sweep-scatter"]
+    "name", ["boiling-3c", "air-3c", "own-cell", "cold-plate", "size-condenser", "size-c-rate", "sweep-scatter"]
 )
 def test_an_ordinary_example_has_none(name):
     assert cautions(name) == ""

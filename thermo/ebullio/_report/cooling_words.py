@@ -168,7 +168,8 @@ def _sink(sink: Sink) -> Iterator[str]:
         else:
             rate = f"{sink.flow_l_min:g} L/min of " if sink.flow_l_min else ""
             path = f"through {sink.ua_w_k:g} W/K for each cell" if sink.ua_w_k else f"in {channels}"
-            yield f"it is cooled by {rate}{_fluid(sink.fluid)} {path}"
+            ways = ", half of them each way" * bool(sink.counterflow)
+            yield f"it is cooled by {rate}{_fluid(sink.fluid)} {path}{ways}"
             yield f"the coolant arrives at {_temperature(sink.inlet_c)}"
     elif isinstance(sink, HeatPipe):
         pipe = f"a heat pipe of {sink.resistance_k_w:g} K/W that carries at most {sink.capacity_w:g} W"
