@@ -32,7 +32,8 @@ was fitted and what was predicted.
 - **Boiling.** It rests on published correlations, on a few figures stated in one thesis, and on one measured curve of
   another fluid. No boiling curve of Novec 7000, and no raw log of an immersed cell, was at hand. The wall's finish
   moves the superheat more than any other input, so read the report's band, and fit the roughness to a test of your own.
-- **The critical heat flux** is that of an open pool. Narrow gaps lower it, and only get a warning.
+- **The critical heat flux** is that of an open pool. Narrow gaps lower it, which is not modelled.
+- **Cautions** on plating and on what the model leaves out rest on rules of thumb and on estimates.
 - **Sealed vessels, condensers, `flow`, `plate` and `pcm`** are checked against hand calculations, not measurements.
 - **Packs** are checked against closed forms and another model's figures. No measured pack was used.
 - **Ageing laws** reproduce their published lives. No fit has been tried on measured ageing.
