@@ -1,7 +1,9 @@
 """A user's class obeys its own rules, keeps its name, and is refused only for what is wrong with it."""
 
+import re
 import subprocess
 import sys
+from pathlib import Path
 from typing import ClassVar
 
 import numpy as np
@@ -112,3 +114,15 @@ def test_a_switch_that_acts_within_its_own_step_is_refused_with_the_way_to_do_it
     hot = ebullio.Case(cell={"preset": "lg-m50"}, load={"steps": ["Heat at 4 W for 25 min"]}, cooling=Thermostat())
     with pytest.raises(ebullio.SolverError, match="Let a switch act from the next step on"):
         ebullio.simulate(hot)
+
+
+def test_the_manuals_thermostat_holds_the_wall_within_its_band():
+    page = (Path(__file__).parents[2] / "docs" / "extending.md").read_text(encoding="utf-8")
+    names = {"ebullio": ebullio}
+    exec(re.search(r"```python\n(class Fan.*?)\nprint", page, re.DOTALL)[1], names)
+    heated = {"steps": ["Heat at 4 W for 25 min"]}
+    case = ebullio.Case(cell={"preset": "lg-m50"}, load=heated, cooling=names["Fan"](), solver={"max_step_s": 2})
+    result = ebullio.simulate(case)
+    wall_c = result.timeseries.query("time_s > 400")["surface_c"]
+    assert (wall_c.min(), wall_c.max()) == pytest.approx((32, 35), abs=0.6)
+    assert result.summary["energy_error"] < 1e-9

@@ -62,6 +62,17 @@ def test_format_1_still_opens_with_neither_its_log_nor_a_simulation(monkeypatch)
     assert result.plot("camera_outline").axes[0].images
 
 
+def test_an_older_result_keeps_the_square_layout_that_it_was_run_with(tmp_path):
+    pack = {"series": 10, "layout": {"gap_mm": 2, "columns": 4}}
+    square = ebullio.load_case("air-3c", {"pack": pack, "load.steps": ["Heat at 1 W for 10 s"]})
+    made = ebullio.simulate(square)
+    made.save(tmp_path)
+    path = tmp_path / "case.toml"
+    path.write_text(path.read_text(encoding="utf-8").replace("columns = 4", ""), encoding="utf-8")
+    assert ebullio.load_case(path).pack.layout.columns is None
+    assert ebullio.load_result(tmp_path).case == made.case
+
+
 def test_an_older_series_opens_with_a_bare_formula_after_a_semicolon(copy):
     right = ebullio.load_result(copy).timeseries["soc"]
     with np.load(copy / "field.npz") as stored:

@@ -72,9 +72,11 @@ def read_run(folder: Path) -> tuple[Run, Band | None]:
     if case.cell is None:
         raise InputError(f"{folder / 'case.toml'}: it has no [cell], so it is not the case of this result.")
     count, size = case.pack.count if case.pack else 1, (case.cell.outer_diameter_mm / 1e3, case.cell.height_mm / 1e3)
-    layout = case.pack.layout if case.pack else None
-    if layout and layout.columns is None:  # only the first release left it out, and its packs were square
-        layout = layout.model_copy(update={"columns": math.ceil(math.sqrt(count))})
+    layout, square = case.pack.layout if case.pack else None, math.ceil(math.sqrt(count))
+    # Only the first release left the columns out, and its packs were square.
+    if case.pack and layout and layout.columns is None and layout.columns_for(count) != square:
+        layout = layout.model_copy(update={"columns": square})
+        case = case.model_copy(update={"pack": case.pack.model_copy(update={"layout": layout})})
     arrangement = layout.arrange(count, *size) if layout else None
 
     with _damaged(folder / "field.npz"):
