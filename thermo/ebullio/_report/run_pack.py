@@ -76,7 +76,8 @@ def _map(run: Run, axes: Axes) -> None:
     discs = EllipseCollection(
         [1.0], [1.0], [0.0], units="xy", offsets=np.column_stack((plan.x, plan.y)), offset_transform=axes.transData
     )
-    scale = Normalize(*style.span(run.cells.mean_c if hottest is None else mean_c))
+    # A small spread must not look like a hot spot.
+    scale = Normalize(*style.span(run.cells.mean_c if hottest is None else mean_c, least_k=1.0))
     discs.set(array=mean_c, cmap=style.FIELD_MAP, norm=scale, rasterized=mean_c.size > 500)
     axes.add_collection(discs)
     ring = max(0.55, 0.012 * np.ptp(plan.x))

@@ -50,7 +50,7 @@ class SizingReport:
         """Those of the answer. Where every value is said to work, those of every value."""
         if len(self._offered) == 1:
             return self._nearest.cautions
-        return gathered({self._with_unit(value): one.cautions for value, one in self._offered.items()})
+        return gathered({f"at {self._with_unit(value)}": one.cautions for value, one in self._offered.items()})
 
     def message(self) -> str:
         """The whole verdict as one line."""

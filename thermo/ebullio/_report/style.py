@@ -188,10 +188,10 @@ def time_unit(span_s: float) -> tuple[str, float]:
     return next(((name, seconds) for name, seconds, above in units if span_s > above), ("s", 1.0))
 
 
-def span(temperature_c: Array) -> tuple[float, float]:
+def span(temperature_c: Array, least_k: float = _LEAST_SPAN_K) -> tuple[float, float]:
     """The ends of a colour scale, far enough apart that rounding errors draw no pattern."""
     low, high = float(temperature_c.min()), float(temperature_c.max())
-    room = max(_LEAST_SPAN_K - (high - low), 0.0) / 2
+    room = max(least_k - (high - low), 0.0) / 2
     return low - room, high + room
 
 

@@ -5,6 +5,7 @@ views.pack = data => {
 
   return {
     oneScale: data.hottest === null, // cells that are all alike have no range of their own
+    leastSpan: quantity => quantity.unit === "°C" ? 1 : undefined, // a small spread must not look like a hot spot
     height: width => Math.round(Math.max(discSize(width) * deep, 130)) + TOP + 30,
     draw(pen, width, height, { quantity, values, least, most, scale, pointer, clock }) {
       const size = discSize(width), left = (width - BAR - size * wide) / 2, base = (height + TOP - 30 + size * deep) / 2;

@@ -13,8 +13,8 @@ function locate(points, x) {
 }
 
 // Round numbers that enclose a range, in about `count` steps.
-function roundScale(low, high, count) {
-  const room = Math.max(LEAST_SPAN - (high - low), 0) / 2, rough = (high - low + 2 * room) / count;
+function roundScale(low, high, count, leastSpan = LEAST_SPAN) {
+  const room = Math.max(leastSpan - (high - low), 0) / 2, rough = (high - low + 2 * room) / count;
   const power = 10 ** Math.floor(Math.log10(rough)), step = power * [1, 2, 5, 10].find(one => one * power >= rough);
   const first = Math.floor((low - room) / step), steps = Math.ceil((high + room) / step) - first;
   const ticks = Array.from({ length: steps + 1 }, (_, at) => (first + at) * step);
@@ -75,7 +75,8 @@ function startPlayer(figure) {
       low[frame] + (high[frame] - low[frame]) * steps.getUint16(2 * (frame * count + index), true) / 65535;
     const values = Array.from({ length: count }, (_, index) => (1 - along) * stored(at, index) + along * stored(next, index));
     const least = values.reduce((a, b) => Math.min(a, b)), most = values.reduce((a, b) => Math.max(a, b));
-    const scale = fixed.checked ? roundScale(Math.min(...low), Math.max(...high), 24) : roundScale(least, most, 12);
+    const range = fixed.checked ? [Math.min(...low), Math.max(...high), 24] : [least, most, 12];
+    const scale = roundScale(...range, view.leastSpan?.(quantity));
     return { quantity, values, least, most, scale, pointer };
   }
 
