@@ -60,6 +60,13 @@ def test_a_valve_vents_on_the_way_from_the_fill_to_a_hot_start():
         run(SEALED, "Rest for 1 min", ambient_c=45, cooling__vessel__relief_kpa=150)
 
 
+def test_a_fill_past_the_critical_point_and_walls_with_no_thickness_are_refused():
+    with pytest.raises(ebullio.InputError, match="fill_c = 190: R245fa's data end at"):
+        run(SEALED, "Rest for 1 min", cooling__vessel__fill_c=190)
+    with pytest.raises(ebullio.InputError, match="material needs wall_mm"):
+        run(SEALED, "Rest for 1 min", pack={"layout": {"gap_mm": 2, "material": "steel"}})
+
+
 @pytest.mark.parametrize("sealed", [True, False])
 def test_the_condensers_peak_duty_is_the_steady_heat_and_sets_its_flow(sealed):
     cooling = SEALED | {"condenser": {"ua_w_k": 2, "coolant_c": 8}}  # at the start it takes less than 8 W

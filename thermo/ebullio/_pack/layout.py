@@ -3,10 +3,10 @@
 import math
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Literal, Self
 
 import numpy as np
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
 from ebullio._base.materials import Material
 from ebullio._base.schema import Model
@@ -37,7 +37,6 @@ class Layout(Model):
     """The enclosure's height above the cells."""
     contact_w_k: float = Field(0.0, ge=0, le=100)
     """Conductance between neighbours through holders or potting, on top of that through the gap."""
-
     wall_mm: float | None = Field(None, ge=0.05, le=500)
     """The enclosure's walls, which count in the pack's mass alone. A bath's `vessel.wall_mm` replaces them."""
     material: Material | None = None
@@ -49,6 +48,12 @@ class Layout(Model):
         if 0 < gap_mm < 1e3 * _ROUGHNESS_M:
             raise ValueError(f"{gap_mm:g} is too narrow. Lengths are in millimetres, and 0 makes the cells touch")
         return gap_mm
+
+    @model_validator(mode="after")
+    def _has_walls_for_its_material(self) -> Self:
+        if self.material and not self.wall_mm:
+            raise ValueError("material needs wall_mm")
+        return self
 
     def columns_for(self, cells: int) -> int:
         if self.columns:

@@ -39,6 +39,9 @@ class Immersion(Cooler):
         self.fluid = get_fluid(settings.fluid)
         if self.fluid.is_gas:
             raise InputError(f'cooling.fluid: {self.fluid.name} is a gas. Use kind = "air" or "flow".')
+        fill_c, most_c = settings.vessel and settings.vessel.fill_c, self.fluid.range_c[1]
+        if self.fluid.boils and fill_c and fill_c > most_c:
+            raise InputError(f"cooling.vessel.fill_c = {fill_c:g}: {self.fluid.name}'s data end at {most_c:.0f} °C.")
         self.gap_k_w_mk = self.fluid.bulk(wall.initial_c).conductivity
         self._boiling = BoilingWall(wall, settings.boiling)
         self.pool: HeldPool | SealedPool
