@@ -145,7 +145,7 @@ def test_all_values_do_not_work_in_green_if_one_has_a_caution():
     found = ebullio.size(lump.case(size=plan, limits={"peak_cell_c": {"min": 28}}))  # the least margin is the coolest
     assert (found.summary["outcome"], found.summary["summary"]["cautions"]) == ("all", [])
     assert found._report.verdict().tone == "warn"
-    assert found.summary["cautions"][0].startswith("20 W/m²·K")
+    assert found.summary["cautions"][0].startswith("at 20 W/m²·K")
 
 
 def test_a_sweep_marks_its_maps_its_front_and_its_table(tmp_path):
