@@ -2,10 +2,12 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-PYTEST_FLAGS ?= -q -n auto --maxprocesses 4
+PYTEST_FLAGS ?= -q -n auto --maxprocesses 4 --dist worksteal
 # A version, which uv finds or fetches, or an interpreter's path.
 OLDEST_PYTHON ?= 3.11
 NEWEST_PYTHON ?= 3.15
+# Compiling only the modules that are imported, and keeping them, takes a minute less than compiling all on installing.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test test-oldest test-newest check benchmark docs validation clean
 
@@ -51,5 +53,5 @@ EXTRAS_dev := [all,dev]
 EXTRAS_bench := [bench]
 
 $(VENV)/.has-%: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".$(EXTRAS_$*)"
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile --editable ".$(EXTRAS_$*)"
 	touch $@

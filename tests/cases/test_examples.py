@@ -16,6 +16,8 @@ def test_an_example_conserves_energy(name):
     case = EXAMPLES[name]
     if case.fit and case.fit.runs:
         case = case.replace(case.fit.runs[0].model_extra)
+    if case.pack and case.pack.count > 1000:  # a tenth of it, worked as hard; the benchmarks run such a pack whole
+        case = case.replace({"pack.series": case.pack.series // 10, "load.scale": 0.1})
     summary = ebullio.simulate(case).summary
     assert summary["energy_error"] < 1e-3
     assert summary["heat_j"] > 0

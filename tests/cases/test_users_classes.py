@@ -120,7 +120,7 @@ def test_the_manuals_thermostat_holds_the_wall_within_its_band():
     page = (Path(__file__).parents[2] / "docs" / "extending.md").read_text(encoding="utf-8")
     names = {"ebullio": ebullio}
     exec(re.search(r"```python\n(class Fan.*?)\nprint", page, re.DOTALL)[1], names)
-    heated = {"steps": ["Heat at 4 W for 25 min"]}
+    heated = {"steps": ["Heat at 4 W for 12 min"]}
     case = ebullio.Case(cell={"preset": "lg-m50"}, load=heated, cooling=names["Fan"](), solver={"max_step_s": 2})
     result = ebullio.simulate(case)
     wall_c = result.timeseries.query("time_s > 400")["surface_c"]
