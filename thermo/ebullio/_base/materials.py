@@ -52,6 +52,9 @@ class Material(Model):
         return self.density_kg_m3 * (math.prod(side + 2 * wall_m for side in inside_m) - math.prod(inside_m))
 
 
+ALUMINIUM = Material.parse("aluminium")
+
+
 def typical(name: str) -> Any:
     """The default of a field that holds a material."""
     return Field(default=name, validate_default=True)

@@ -32,6 +32,11 @@ class Bank(NamedTuple):
         """Around one cylinder, seen from its end."""
         return self.pitch * self.row_pitch - math.pi * self.diameter**2 / 4
 
+    @property
+    def hydraulic_diameter(self) -> float:
+        """For a flow along the cylinders."""
+        return 4 * self.free_area / (math.pi * self.diameter)
+
     def throat_speed(self, speed: float) -> float:
         return speed * self.pitch / (self.pitch - self.diameter)
 
@@ -94,7 +99,7 @@ def axial_permeability(bank: Bank) -> float:
         a, b, c = (26.0, 888.2, -3334.0) if excess < 0.1 else (62.97, 216.9, -190.2)
     else:
         a, b, c = (26.37, 374.2, -493.9) if excess < 0.1 else (35.55, 263.7, -190.2)
-    bore = 4 * bank.free_area / (math.pi * bank.diameter)
+    bore = bank.hydraulic_diameter
     return 2 * bank.free_area / (bank.pitch * bank.row_pitch) * bore**2 / (a + b * excess + c * excess**2)
 
 

@@ -8,10 +8,9 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from ebullio._base.errors import InputError, quoted
+from ebullio._base.errors import InputError, plural, quoted
 from ebullio._base.schema import Model
 from ebullio._base.units import Array
-from ebullio._lab.logs.notes import counted
 from ebullio._lab.logs.schema import Columns, DischargeSign, LogFiles
 from ebullio._loads.jumps import Jumps
 from ebullio._loads.profiles import PROFILES, ProfileName
@@ -198,7 +197,7 @@ class Load(Model):
             segments = [replace(segment, measured=self.repeat == 1)]
             if jumps:
                 notes.append(
-                    f"The log's load changes abruptly between two rows in {counted(jumps, 'place')}. It is taken to "
+                    f"The log's load changes abruptly between two rows in {plural(jumps, 'place')}. It is taken to "
                     "jump there, and to be linear between the other rows."
                 )
         else:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Literal, Self
 import numpy as np
 from pydantic import Field, field_validator, model_validator
 
-from ebullio._base.materials import Material
+from ebullio._base.materials import ALUMINIUM, Material
 from ebullio._base.schema import Model
 from ebullio._base.units import Array
 from ebullio._cooling.wall import Arrangement
@@ -65,7 +65,7 @@ class Layout(Model):
         return min(range(square, math.ceil(1.3 * square)), key=lambda count: -cells % count)
 
     def walls_kg(self, inside_m: Sequence[float]) -> float:
-        return (self.material or Material.parse("aluminium")).box_kg(inside_m, (self.wall_mm or 0.0) / 1e3)
+        return (self.material or ALUMINIUM).box_kg(inside_m, (self.wall_mm or 0.0) / 1e3)
 
     def arrange(self, cells: int, diameter_m: float, height_m: float) -> Arrangement:
         return _arrange(self, cells, diameter_m, height_m)

@@ -2,8 +2,10 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
+from ebullio._base.errors import plural
 from ebullio._base.schema import dump
 from ebullio._cell.cell import Cell
+from ebullio._cooling.bath.settings import vessels_of
 from ebullio._cooling.strategy import Cooling
 from ebullio._lab.logs.schema import LogFile
 from ebullio._loads.load import Group, Load, Trace
@@ -11,9 +13,9 @@ from ebullio._loads.profiles import PROFILES
 from ebullio._loads.vehicle import Vehicle
 from ebullio._pack.pack import Pack
 from ebullio._report import labels
-from ebullio._report.cooling_words import cooling_words, vessels_of, walls_words
+from ebullio._report.cooling_words import cooling_words, walls_words
 from ebullio._report.page import Overview
-from ebullio._report.words import capital, listed, plural, sentences, small, value_words
+from ebullio._report.words import capital, listed, sentences, small, value_words
 from ebullio._simulation.scenario import Scenario
 from ebullio._simulation.start import ROOM_C
 

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
+from ebullio._base.errors import plural
 from ebullio._report.page import Verdict
 
 PREFIX = "Caution: "
@@ -22,13 +23,12 @@ def with_cautions(verdict: Verdict, cautions: Sequence[str], designs: int = 0) -
     """The headline counts the cautions or, if it is itself a count, the `designs` that have one."""
     if not cautions:
         return verdict
-    many = len(cautions) > 1
     if designs:
         ending = f", {designs:,} of them with a caution"
     elif verdict.tone == "pass":
-        ending = f", with {len(cautions)} cautions" if many else ", with a caution"
+        ending = f", with {len(cautions)} cautions" if len(cautions) > 1 else ", with a caution"
     else:
-        ending = f" ({len(cautions)} caution{'s' * many})"
+        ending = f" ({plural(len(cautions), 'caution')})"
     return amber(verdict)._replace(headline=verdict.headline + ending, cautions=tuple(cautions))
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from ebullio._base.errors import plural
 from ebullio._cell.cell import Cell
 from ebullio._report import characterise_text as text
 from ebullio._report import labels
@@ -10,7 +11,7 @@ from ebullio._report.case_words import cell_words, file_names, overview, topics_
 from ebullio._report.cautions import other_warnings
 from ebullio._report.characterise_figures import MOST_PANELS, characterise_figures
 from ebullio._report.page import Block, CaseText, Heading, Key, KeyFigures, Notes, Paragraph, Picture, write_page
-from ebullio._report.words import listed, plural, sentences
+from ebullio._report.words import listed, sentences
 from ebullio._studies.characterise.schema import Characterise, Logged
 from ebullio._studies.characterise.study import STAGES, Study
 

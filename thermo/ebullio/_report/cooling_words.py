@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
-from ebullio._base.materials import Material
+from ebullio._base.errors import plural
+from ebullio._base.materials import ALUMINIUM, Material
 from ebullio._base.schema import Model, dump
 from ebullio._cooling.air import Air
 from ebullio._cooling.bath.settings import Bath, Condenser, Vessel
@@ -12,9 +13,9 @@ from ebullio._cooling.flow import Flow
 from ebullio._cooling.pcm import Pcm
 from ebullio._cooling.plate.settings import HeatPipe, Liquid, Peltier, Plate, Refrigerant, Sink
 from ebullio._cooling.simple import Fixed, Insulated
-from ebullio._cooling.strategy import Cooling, is_default, strategies_of
+from ebullio._cooling.strategy import Cooling, is_default
 from ebullio._cooling.wall import FACES
-from ebullio._report.words import listed, plural, sentences, value_words
+from ebullio._report.words import listed, sentences, value_words
 
 _WALL_MATERIALS = (
     *("aluminium", "steel", "stainless steel", "copper", "acrylic", "polycarbonate", "nylon", "PVC", "PET", "glass"),
@@ -45,12 +46,8 @@ def cooling_words(cooling: Cooling) -> str:
     return sentences([*main, *(f"on the {listed(names)}: {words}" for words, names in faces.items())])
 
 
-def vessels_of(cooling: Cooling | None) -> list[Vessel]:
-    return [one.vessel for one in strategies_of(cooling).values() if isinstance(one, Bath) and one.vessel]
-
-
 def walls_words(wall_mm: float, material: Material | None) -> str:
-    material = material or Material.parse("aluminium")
+    material = material or ALUMINIUM
     name = next((name for name in _WALL_MATERIALS if Material.parse(name) == material), None)
     solid = name or f"a solid of {material.density_kg_m3:g} kg/m³ and {material.k_w_mk:g} W/m·K"
     return f"{wall_mm:g} mm walls of {solid}"

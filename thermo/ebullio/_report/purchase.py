@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 from ebullio._base.units import ATMOSPHERE_KPA
-from ebullio._cooling.wall import FACES
+from ebullio._cooling.wall import ENCLOSURE_SIDES, FACES
 from ebullio._report import labels
 from ebullio._report.page import Block, Facts, Heading, Paragraph, Table
 from ebullio._report.words import small
@@ -63,7 +63,7 @@ def _of_strategy(summaries: Summaries, prefix: str) -> Iterator[tuple[str, str]]
                 yield name, f"{_range(found)} {labels.unit(key)}"
 
     yield from amounts(_CONTENTS)
-    if all(sides := [values(f"enclosure_{side}_mm") for side in ("width", "depth", "height")]):
+    if all(sides := [values(key) for key in ENCLOSURE_SIDES]):
         spans = [_range(side, lambda mm: f"{round(mm, 1):,g}") for side in sides]
         yield (
             "Enclosure inside (W × D × H)",

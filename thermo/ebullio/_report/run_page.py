@@ -39,7 +39,6 @@ _MOST_KEYS = 6
 _MOST_SENSORS = 8
 _MOST_READINGS = 12
 _MOST_EVENTS = 40
-_MOST_STEPS = 8
 _HOTTEST_CELLS = 5
 _MOST_TRAVEL = 8  # of the state of charge, over its range
 

@@ -86,8 +86,7 @@ def _off_centre(run: Run) -> tuple[str, bool]:
     limit = run.summary["limits"].get("peak_surface_c")
     if not limit or not limit["met"] or limit["max"] is None:
         return "", False
-    grids = run.fields.of_hottest()
-    outside_c = float(max(grids[:, :, -1].max(), grids[:, [0, -1]].max()))
+    outside_c = run.fields.peak_outside_c()
     if outside_c < limit["max"] + _SHOWN_K:
         return "", False
     peak = labels.quantity("surface_c", outside_c)

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 import ebullio
+from ebullio._base.errors import plural
 from ebullio._report import labels
 from ebullio._report.cautions import not_among, other_warnings, verdict_text, with_cautions
 from ebullio._report.design_text import HOLLOW, counted, paragraphs, unstated, warning_lines
@@ -17,7 +18,7 @@ from ebullio._report.page import Block, CaseText, Heading, Judged, Notes, Paragr
 from ebullio._report.purchase import purchase
 from ebullio._report.sweep_words import cautions_among, path_key, sweep_overview
 from ebullio._report.tables import text_table
-from ebullio._report.words import path_heading, plural, value_words
+from ebullio._report.words import path_heading, value_words
 from ebullio._studies.case import Case
 from ebullio._studies.design.designs import PERCENTILES, Design
 from ebullio._studies.design.schema import Sweep

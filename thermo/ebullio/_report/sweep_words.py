@@ -3,12 +3,13 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from ebullio._base.errors import plural
 from ebullio._base.overrides import split_path
+from ebullio._cooling.bath.settings import vessels_of
 from ebullio._report.case_words import TOPICS, overview, topics_of
-from ebullio._report.cooling_words import vessels_of
 from ebullio._report.design_text import shape
 from ebullio._report.page import Overview
-from ebullio._report.words import capital, listed, named, path_label, path_words, plural, value_words
+from ebullio._report.words import capital, listed, named, path_label, path_words, value_words
 from ebullio._studies.case import Case
 from ebullio._studies.design.designs import Design
 from ebullio._studies.design.schema import Span, Sweep

@@ -106,10 +106,6 @@ def listed(items: Iterable[str], most: int = _MOST_LISTED) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
-def plural(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
 def capital(text: str) -> str:
     return text[:1].upper() + text[1:]
 

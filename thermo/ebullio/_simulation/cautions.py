@@ -6,8 +6,7 @@ from typing import Any
 from ebullio._base.units import ATMOSPHERE_KPA
 from ebullio._cell.cell import Cell
 from ebullio._cell.electrical import Measured
-from ebullio._cooling.bath.settings import Bath
-from ebullio._cooling.strategy import strategies_of
+from ebullio._cooling.bath.settings import vessels_of
 from ebullio._simulation.exposure import Exposure
 from ebullio._simulation.recorder import Recorder
 from ebullio._simulation.scenario import Scenario
@@ -93,8 +92,7 @@ def _extrapolation(cell: Cell, recorder: Recorder) -> Iterator[str]:
 
 def _vacuum(scenario: Scenario, summary: Summary) -> Iterator[str]:
     """A floor in `[limits]` shows that the vessel is built for it."""
-    vessels = [one.vessel for one in strategies_of(scenario.cooling).values() if isinstance(one, Bath)]
-    sealed = next((one for one in vessels if one and one.sealed), None)
+    sealed = next((one for one in vessels_of(scenario.cooling) if one.sealed), None)
     if sealed and "min_pressure_kpa" not in scenario.limits:
         least_kpa = summary["min_pressure_kpa"]
         if least_kpa < _VACUUM_KPA["closed over air" if sealed.air_kpa is None else "degassed"]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from ebullio._base.materials import Material
+from ebullio._base.materials import ALUMINIUM
 from ebullio._base.units import ZERO_CELSIUS_K
 from ebullio._cooling.strategy import PEAKS, Omission, hotter
 from ebullio._simulation.recorder import Recorder
@@ -99,14 +99,12 @@ def _of_mass(rig: Rig, summary: Summary) -> Iterator[Omission]:
         return
     side_m = rig.wall.diameter_m * rig.pack.count**0.5
     inside_m = rig.wall.arrangement.enclosure_m if rig.wall.arrangement else (side_m, side_m, rig.wall.height_m)
-    walls_kg, pack_kg = Material.parse("aluminium").box_kg(inside_m, _TYPICAL_WALL_M), summary["pack_mass_kg"]
+    walls_kg, pack_kg = ALUMINIUM.box_kg(inside_m, _TYPICAL_WALL_M), summary["pack_mass_kg"]
     lost_wh_kg = summary["specific_energy_wh_kg"] * walls_kg / (pack_kg + walls_kg)
     text = "The pack is weighed without an enclosure. To include one, give pack.layout.wall_mm."
     yield Omission(text, {"pack_mass_kg": walls_kg, "specific_energy_wh_kg": -lost_wh_kg})
 
 
 def _of_mid_height(fields: Fields, summary: Summary) -> Omission:
-    grids = fields.of_hottest()
-    outside_c = float(max(grids[:, :, -1].max(), grids[:, [0, -1]].max()))
     text = "The surface limit is judged at mid-height, and the can is hotter elsewhere. To bound it, limit peak_cell_c."
-    return Omission(text, {"peak_surface_c": max(outside_c - summary["peak_surface_c"], 0.0)})
+    return Omission(text, {"peak_surface_c": max(fields.peak_outside_c() - summary["peak_surface_c"], 0.0)})

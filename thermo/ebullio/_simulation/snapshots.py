@@ -89,6 +89,11 @@ class Fields:
         """[snapshots, z, r]."""
         return self.grids(self.coordinates[np.arange(self.time_s.size), self.hottest])
 
+    def peak_outside_c(self) -> float:
+        """The highest temperature on the side or the ends of the hottest cell."""
+        grids = self.of_hottest()
+        return float(max(grids[:, :, -1].max(), grids[:, [0, -1]].max()))
+
     def of_cell(self, cell: int) -> Array:
         """[snapshots, z, r]."""
         return self.grids(self.coordinates[:, cell])

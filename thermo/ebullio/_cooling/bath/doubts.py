@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ebullio._base.units import ZERO_CELSIUS_K, Array
+from ebullio._base.units import ZERO_CELSIUS_K
 from ebullio._cooling.bath.findings import BathRecord
 from ebullio._cooling.bath.settings import WORKSHOP_C, Vessel
 from ebullio._cooling.omissions import crowded_k, never_boiling, open_base, towards_ambient_k, warmer_or_colder
@@ -55,7 +55,7 @@ def _of_spacing(run: BathRecord) -> Findings:
 
 
 def _crowding(run: BathRecord, bank: Bank) -> Omission:
-    history, wall_c = run.history, _wall_c(run)
+    history, wall_c = run.history, run.wall_c
     film = run.fluid.bulk(float((history["liquid_c"] + wall_c).max()) / 2)
     inner_c = history["liquid_c"] + crowded_k(run.wall, bank, film, history)
     if run.fluid.boils:
@@ -89,7 +89,7 @@ def _without_boiling(run: BathRecord) -> Omission:
     wet = wall.face != "bottom" if run.container.covers_base else slice(None)
     flux = np.maximum(history["_heat_w"], 0.0) / (wall.cells * wall.area_m2[wet].sum())
     unboiled_c = history["liquid_c"] + _TYPICAL_K * (flux / (h * _TYPICAL_K)) ** 0.8
-    return never_boiling(float(unboiled_c.max() - _wall_c(run).max()))
+    return never_boiling(float(unboiled_c.max() - run.wall_c.max()))
 
 
 def _of_ambient(run: BathRecord, vessel: Vessel) -> Omission:
@@ -127,7 +127,3 @@ def _of_pressure(run: BathRecord, vessel: Vessel) -> Iterator[Omission]:
             f"{_USUAL_FILL_C:g} °C traps more air. Give cooling.vessel.fill_c.",
             {"peak_pressure_kpa": trapped_kpa(_USUAL_FILL_C) - trapped_kpa(fill_c)},
         )
-
-
-def _wall_c(run: BathRecord) -> Array:
-    return run.history["liquid_c"] + run.history["_difference_k"]

@@ -34,6 +34,11 @@ class BathRecord:
     last: Contents
     history: Mapping[str, Array]
 
+    @property
+    def wall_c(self) -> Array:
+        """Its mean at each time, for a wall that is warmer than the liquid."""
+        return self.history["liquid_c"] + self.history["_difference_k"]
+
     def findings(self) -> Findings:
         bath, history, liquid_c = self.bath, self.history, self.history["liquid_c"]
         found = coolant_findings(self.fluid, self.filled.fluid_kg, liquid_c, touches_cells=True)
@@ -70,8 +75,7 @@ class BathRecord:
                 f"not at {self.wall.initial_c:g} °C. The cells' heat above that boils some off at once. To hold it "
                 "warmer, seal the vessel."
             )
-        hottest_c = float((self.history["liquid_c"] + self.history["_difference_k"]).max())
-        found.cautions += boils_unseen(self.fluid, hottest_c, self.bath.pressure_kpa)
+        found.cautions += boils_unseen(self.fluid, float(self.wall_c.max()), self.bath.pressure_kpa)
         if self.first.boiling:
             found.assumptions.append(
                 f"The pressure is held at {self.bath.pressure_kpa:g} kPa. No {name} evaporates until it reaches its "

@@ -8,7 +8,7 @@ from ebullio._base.materials import Material, typical
 from ebullio._base.schema import Celsius, Fraction, Model
 from ebullio._base.units import ATMOSPHERE_KPA
 from ebullio._cooling.boiling import Boiling
-from ebullio._cooling.strategy import Cooler, Cooling
+from ebullio._cooling.strategy import Cooler, Cooling, strategies_of
 from ebullio._cooling.wall import Wall
 from ebullio._fluids.schema import FluidChoice
 
@@ -119,3 +119,7 @@ class Bath(Cooling):
         from ebullio._cooling.bath.immersion import Immersion
 
         return Immersion(wall, self)
+
+
+def vessels_of(cooling: Cooling | None) -> list[Vessel]:
+    return [one.vessel for one in strategies_of(cooling).values() if isinstance(one, Bath) and one.vessel]

@@ -70,7 +70,7 @@ class _Across(Passage):
 class _Along(Passage):
     def __init__(self, wall: Wall, settings: Flow, bank: tube_bank.Bank, inlet: Phase) -> None:
         super().__init__(wall, settings, bank, inlet, wall.cells * bank.free_area)
-        bore = 4 * bank.free_area / (math.pi * bank.diameter)
+        bore = bank.hydraulic_diameter
         self.h = np.full((wall.cells, wall.face.size), self._end_h)
         if "side" in wall.spans:
             self.h[:, wall.spans["side"]] = duct.coefficients(inlet, self.speed, bore, wall.side_edges_m)

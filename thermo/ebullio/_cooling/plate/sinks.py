@@ -6,12 +6,13 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from ebullio._base.errors import InputError
+from ebullio._base.materials import ALUMINIUM
 from ebullio._base.units import ATMOSPHERE_KPA, ZERO_CELSIUS_K, Array
 from ebullio._cooling.convection import duct_warnings, outside
 from ebullio._cooling.coolant import L_MIN_PER_M3_S, coolant_findings
 from ebullio._cooling.plate.contact import Plated
 from ebullio._cooling.plate.settings import HeatPipe, Liquid, Peltier, Plate, Refrigerant
-from ebullio._cooling.plate.spreading import ALUMINIUM, SpreadingPlate, Stream
+from ebullio._cooling.plate.spreading import SpreadingPlate, Stream
 from ebullio._cooling.strategy import Findings
 from ebullio._cooling.stream import Rows
 from ebullio._cooling.wall import Wall

@@ -7,11 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ebullio._base.materials import Material
+from ebullio._base.materials import ALUMINIUM
 from ebullio._base.units import Array
 from ebullio._cooling.wall import Arrangement
-
-ALUMINIUM = Material.parse("aluminium")
 
 
 class Stream(NamedTuple):

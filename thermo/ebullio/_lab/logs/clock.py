@@ -7,10 +7,10 @@ from functools import cache
 
 import numpy as np
 
-from ebullio._base.errors import quoted
+from ebullio._base.errors import plural, quoted
 from ebullio._base.units import Array
 from ebullio._lab.logs.names import BY_WORD, counts_from_start
-from ebullio._lab.logs.notes import Notes, counted
+from ebullio._lab.logs.notes import Notes
 from ebullio._lab.logs.restarts import straighten
 from ebullio._lab.logs.schema import Columns
 from ebullio._lab.logs.sheet import Column, Sheet
@@ -75,7 +75,7 @@ def read_clock(sheet: Sheet, column: Column | None, vendor: Vendor, options: Col
     rows: np.ndarray | slice = slice(None)
     if not timed.all():
         rows = np.flatnonzero(timed)
-        lost = f"{counted((~timed).sum(), 'row')} with no readable time, from line {sheet.lines[~timed][0]}"
+        lost = f"{plural((~timed).sum(), 'row')} with no readable time, from line {sheet.lines[~timed][0]}"
         # Rows with no number at all are only text, such as the title that Novonix repeats on a restart.
         holds_numbers = np.any([np.isfinite(other.numbers[~timed]) for other in sheet.columns], axis=0)
         if holds_numbers.sum() > len(rows):

@@ -5,11 +5,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from ebullio._base.errors import quoted
+from ebullio._base.errors import plural, quoted
 from ebullio._base.units import Array
 from ebullio._lab.logs.channel import Channel
 from ebullio._lab.logs.clock import Wall
-from ebullio._lab.logs.notes import counted
 from ebullio._lab.logs.reading import Reading
 from ebullio._lab.logs.schema import DischargeSign
 from ebullio._lab.logs.sign import loaded, lost_its_sign, one_signed, sign_by_voltage
@@ -127,7 +126,7 @@ def _verdict(
     if by_state == "unsigned":
         if unmarked:
             notes.warn(
-                f"{quoted(state)} gives no direction for {counted(unmarked, 'row')} under load. "
+                f"{quoted(state)} gives no direction for {plural(unmarked, 'row')} under load. "
                 "Each was given the direction of the row before."
             )
         return by_state, f"the column {quoted(state)}"

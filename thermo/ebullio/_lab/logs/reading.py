@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from ebullio._base.errors import quoted
+from ebullio._base.errors import plural, quoted
 from ebullio._base.units import Array
 from ebullio._lab.logs.clock import Clock, read_clock
 from ebullio._lab.logs.names import is_surroundings, label_of
-from ebullio._lab.logs.notes import Notes, counted, listed
+from ebullio._lab.logs.notes import Notes, listed
 from ebullio._lab.logs.probes import STUCK_ROWS, looks_like_kelvin, screen, stuck
 from ebullio._lab.logs.roles import Given, assign
 from ebullio._lab.logs.schema import Columns
@@ -130,7 +130,7 @@ def _numbers(column: Column, sheet: Sheet, clock: Clock, options: Columns, notes
         )
     values = column.numbers[clock.rows]
     if len(rows := np.setdiff1d(rows, untimed)):
-        found = f"{name} has text in {counted(len(rows), 'row')}, such as {quoted(column.cells[rows[0]])}"
+        found = f"{name} has text in {plural(len(rows), 'row')}, such as {quoted(column.cells[rows[0]])}"
         if len(rows) > 1 + 0.1 * len(values) and not probe:
             notes.doubt(f"{found} on line {sheet.lines[rows[0]]}. Write plain numbers, or name another in columns.")
         else:
@@ -175,7 +175,7 @@ def _without_overflow(values: Array, name: str, notes: Notes) -> Array:
     if not overflow.any():
         return values
     notes.warn(
-        f"set aside {counted(overflow.sum(), 'overflow value')} in {quoted(name)}, such as {values[overflow][0]:g}."
+        f"set aside {plural(overflow.sum(), 'overflow value')} in {quoted(name)}, such as {values[overflow][0]:g}."
     )
     return np.where(overflow, np.nan, values)
 
@@ -188,7 +188,7 @@ def _upright(voltage_v: Array, name: str, notes: Notes) -> Array:
     if not (voltage_v > 0).any():
         notes.warn(f"{quoted(name)} is negative throughout, as if its leads were swapped. Its sign was turned.")
         return -voltage_v
-    notes.warn(f"{quoted(name)} is below -{_LOWEST_CELL_V} V in {counted(reversed_rows, 'row')}, which no cell is.")
+    notes.warn(f"{quoted(name)} is below -{_LOWEST_CELL_V} V in {plural(reversed_rows, 'row')}, which no cell is.")
     return voltage_v
 
 
@@ -214,7 +214,7 @@ def _add_probe(reading: Reading, column: Column, values_c: Array, trusted: bool)
     if rejected:
         example = values_c[~good & ~np.isnan(values_c)][0]
         reading.notes.warn(
-            f"set aside {counted(rejected, 'impossible reading')} in {quoted(column.name)}, such as {example:.5g} °C."
+            f"set aside {plural(rejected, 'impossible reading')} in {quoted(column.name)}, such as {example:.5g} °C."
         )
     reading.temperatures[column.name] = np.where(good, values_c, np.nan) if rejected else values_c
 

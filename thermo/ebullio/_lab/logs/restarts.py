@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ebullio._base.errors import quoted
+from ebullio._base.errors import plural, quoted
 from ebullio._base.units import Array
-from ebullio._lab.logs.notes import Notes, counted
+from ebullio._lab.logs.notes import Notes
 
 _NEARBY_STEPS = 10
 
@@ -29,7 +29,7 @@ def straighten(
     time_s, strays = _mend_strays(time_s, usual_s)
     if len(strays):
         notes.warn(
-            f"{quoted(name)} jumps for one row and comes back, {counted(len(strays), 'time')} from line "
+            f"{quoted(name)} jumps for one row and comes back, {plural(len(strays), 'time')} from line "
             f"{lines[strays[0]]}. Each such row was given the time of the row before."
         )
     steps_s = np.diff(time_s)
@@ -41,7 +41,7 @@ def straighten(
     if restarts.any():
         time_s, how = _run_on(time_s, restarts, usual_s, wall_s())
         notes.warn(
-            f"{quoted(name)} restarts {counted(restarts.sum(), 'time')}, from line {lines[1:][restarts][0]}. {how}"
+            f"{quoted(name)} restarts {plural(restarts.sum(), 'time')}, from line {lines[1:][restarts][0]}. {how}"
         )
     if not (back := np.diff(time_s) < 0).any():
         return None, time_s

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from ebullio._base.errors import InputError, quoted
+from ebullio._base.errors import InputError, plural, quoted
 from ebullio._base.units import Array
 from ebullio._lab.logs.formats import read_sheet
-from ebullio._lab.logs.notes import Notes, counted
+from ebullio._lab.logs.notes import Notes
 from ebullio._lab.logs.schema import Columns
 from ebullio._lab.logs.sheet import Column, Sheet
 
@@ -65,6 +65,6 @@ def read_table(path: Path | str, columns: Columns | None = None) -> Table:
     values = (column.stamps.clock_s if column.holds_stamps else column.numbers for column in sheet.columns)
     filled = np.any([~np.isnan(column) for column in values], axis=0)
     if not filled.all():
-        notes.warn(f"dropped {counted((~filled).sum(), 'row')} without numbers, from line {sheet.lines[~filled][0]}.")
+        notes.warn(f"dropped {plural((~filled).sum(), 'row')} without numbers, from line {sheet.lines[~filled][0]}.")
         sheet = sheet.rows(filled)
     return Table(notes.path, tuple(notes.warnings), sheet, bool(columns and columns.decimal))

@@ -10,12 +10,13 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
+from ebullio._base.errors import plural
 from ebullio._base.files import decode
 from ebullio._base.host import ignoring_warnings
 from ebullio._lab.logs import labview
 from ebullio._lab.logs.cells import decimal_mark, is_number, is_value, reads_either_way, to_float
 from ebullio._lab.logs.layout import HEAD_ROWS, Layout, find_layout, is_nested
-from ebullio._lab.logs.notes import Notes, counted
+from ebullio._lab.logs.notes import Notes
 from ebullio._lab.logs.schema import Columns
 from ebullio._lab.logs.sheet import Column, Sheet, cells_of, check_size
 from ebullio._lab.logs.stamps import is_stamp
@@ -43,7 +44,7 @@ def read_text(raw: bytes, options: Columns, notes: Notes) -> Sheet:
 
     layout = find_layout(rows)
     if layout is None:
-        raise notes.error(f"no rows of numbers were found in its first {counted(len(head), 'line')}.")
+        raise notes.error(f"no rows of numbers were found in its first {plural(len(head), 'line')}.")
     sample = [row for row in rows[layout.start :] if any(row)][:200]
     if not sample:
         raise notes.error("it has a header, but no rows of numbers.")
@@ -253,10 +254,10 @@ def _broken_rows(
         cut, short = [last], [at for at in short if at != last]
         notes.warn(f"the last line, {first_line + last}, is cut off and was dropped. The file may be incomplete.")
     if shifted:
-        notes.warn(f"dropped {counted(len(shifted), 'row')} of the wrong length, from line {first_line + shifted[0]}.")
+        notes.warn(f"dropped {plural(len(shifted), 'row')} of the wrong length, from line {first_line + shifted[0]}.")
     if short:
         notes.warn(
-            f"{counted(len(short), 'row')} had too few cells, from line {first_line + short[0]}. "
+            f"{plural(len(short), 'row')} had too few cells, from line {first_line + short[0]}. "
             "Their last cells were taken as empty."
         )
     return sorted({*shifted, *cut})

@@ -4,9 +4,10 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from ebullio._base.schema import dump
-from ebullio._cooling.bath.settings import Bath, Vessel
+from ebullio._cooling.bath.settings import Vessel, vessels_of
 from ebullio._cooling.plate.settings import Plate
 from ebullio._cooling.strategy import strategies_of
+from ebullio._pack.layout import Layout
 from ebullio._studies.case import Case
 from ebullio._studies.design.trial import Trial
 
@@ -40,8 +41,7 @@ def without_unlike_masses(cases: Mapping[str, Case], trials: Mapping[str, Trial]
 
 
 def _walls(case: Case) -> dict[str, object] | None:
-    vessels: list[Vessel | None] = [one.vessel for one in strategies_of(case.cooling).values() if isinstance(one, Bath)]
-    boxes = [*vessels, case.pack.layout if case.pack else None]
+    boxes: list[Vessel | Layout | None] = [*vessels_of(case.cooling), case.pack.layout if case.pack else None]
     return next(
         ({"wall_mm": one.wall_mm, "material": dump(one.material)} for one in boxes if one and one.wall_mm), None
     )

@@ -6,10 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ebullio._base.errors import InputError, quoted
+from ebullio._base.errors import InputError, plural, quoted
 from ebullio._base.units import Array
 from ebullio._lab.logs.names import label_of
-from ebullio._lab.logs.notes import counted
 from ebullio._lab.logs.schema import ColumnKey, Columns
 from ebullio._lab.logs.table import Table, read_table
 from ebullio._lab.logs.units import unit_named
@@ -139,15 +138,15 @@ def _usable_rows(table: Table, found: dict[str, Array]) -> tuple[NDArray[np.bool
     age, capacity = found["cycles" if "cycles" in found else "throughput"], found["capacity"]
     kept, warnings = np.isfinite(age) & np.isfinite(capacity), list(table.warnings)
     if not kept.all():
-        warnings.append(f"{table.path.name}: left out {counted((~kept).sum(), 'row')} without an age or a capacity.")
+        warnings.append(f"{table.path.name}: left out {plural((~kept).sum(), 'row')} without an age or a capacity.")
     if kept.any() and np.median(capacity[kept]) < 0:  # some cyclers give a discharge its sign
         capacity *= -1
     if kept.any() and (aborted := kept & (capacity <= _ABORTED * np.median(capacity[kept]))).any():
-        warnings.append(f"{table.path.name}: left out {counted(aborted.sum(), 'check')} with next to no capacity.")
+        warnings.append(f"{table.path.name}: left out {plural(aborted.sum(), 'check')} with next to no capacity.")
         kept &= ~aborted
     if (ages := np.unique(age[kept]).size) < FEWEST_CHECKS or kept.sum() > MOST_CHECKS:
         raise InputError(
-            f"{table.path}: it has {counted(kept.sum(), 'check')} at {counted(ages, 'age')}. A fit takes "
+            f"{table.path}: it has {plural(kept.sum(), 'check')} at {plural(ages, 'age')}. A fit takes "
             f"{FEWEST_CHECKS} ages or more, and {MOST_CHECKS:,} checks or fewer."
         )
     if age[kept].min() < 0 or not 1 <= age[kept].max() <= 1e9:
