@@ -127,6 +127,18 @@ def test_a_vacuum_is_one_unless_the_vessel_is_limited_for_it():
     assert cautions(cold.replace({"conditions.ambient_c": 25})) == ""
 
 
+@pytest.mark.parametrize("start_c", [25, 45])  # it vents during the run, or before it
+def test_a_pressure_that_is_held_by_venting_is_one_unless_the_loss_is_limited(start_c):
+    parked = case("Rest for 12 hours", cooling=SEALED, conditions__ambient_c=45, conditions__initial_c=start_c)
+    parked = parked.replace({"cooling.vessel.wall_ua_w_k": 0.5, "limits.peak_pressure_kpa": 170})
+    assert not ebullio.simulate(parked).passed
+    vented = parked.replace({"cooling.vessel.relief_kpa": 165})
+    assert ebullio.simulate(vented).passed
+    assert "165 kPa only because the relief valve vents" in cautions(vented)
+    assert "relief" not in cautions(vented.replace({"limits.boiled_off_g": 10}))
+    assert "relief" not in cautions(parked.replace({"cooling.vessel.relief_kpa": 250}))
+
+
 @pytest.mark.parametrize(
     ("gas_l", "start_c", "words"),
     [(0.002, 50, "fills the vessel"), (0.002, 43, "leaves only"), (0.0005, 25, "is nearly full")],

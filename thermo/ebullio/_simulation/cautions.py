@@ -33,6 +33,7 @@ def cautions_of(scenario: Scenario, recorder: Recorder, summary: Summary) -> Ite
     if cell.electrical and summary["peak_cell_c"] > _RUNAWAY_C:
         yield f"A cell passes {_RUNAWAY_C:g} °C. The reactions that lead to thermal runaway are not modelled."
     yield from _vacuum(scenario, summary)
+    yield from _venting(scenario, summary)
     yield from _unphysical(recorder, summary)
 
 
@@ -100,6 +101,16 @@ def _vacuum(scenario: Scenario, summary: Summary) -> Iterator[str]:
                 f"The pressure falls to {least_kpa:.3g} kPa, a vacuum of {ATMOSPHERE_KPA - least_kpa:.0f} kPa. The "
                 "walls must carry that, and the seals must keep air out. If they do, limit min_pressure_kpa."
             )
+
+
+def _venting(scenario: Scenario, summary: Summary) -> Iterator[str]:
+    """A limit on the fluid that is lost shows that venting is expected."""
+    relief_kpa = next((one.relief_kpa for one in vessels_of(scenario.cooling) if one.sealed), None)
+    if relief_kpa and summary.get("boiled_off_g") and "boiled_off_g" not in scenario.limits:
+        yield (
+            f"The pressure stays at {relief_kpa:g} kPa only because the relief valve vents fluid. The valve is taken "
+            "to pass any flow, and the next run starts with less fluid. If venting is intended, limit boiled_off_g."
+        )
 
 
 def _unphysical(recorder: Recorder, summary: Summary) -> Iterator[str]:
