@@ -117,6 +117,15 @@ def test_the_coolest_is_never_named_without_its_caution(limits, tone):
     assert verdict.cautions[0].startswith("h 20")
 
 
+def test_a_lead_that_means_nothing_is_not_drawn_or_stated_as_one():
+    rivals = [{"name": "first", H: 100.01}, {"name": "second", H: 100}]
+    close, clear = (ebullio.compare(lump.case(compare=two), workers=1) for two in (rivals, RIVALS[1:]))
+    assert "Within 0.1 K of first: second." in str(close)
+    assert "Within" not in str(clear)
+    low, high = close._report.drawings()["side_by_side"]().axes[0].get_xlim()
+    assert high - low > 1
+
+
 def test_a_limit_that_could_not_be_checked_is_named_beside_those_that_are_met():
     plans = {"compare": RIVALS[2:], "sweep": {"grid": {H: [100]}}, "size": {"parameter": H, "between": [90, 100]}}
     case = lump.case(limits=LIMIT | {"boiled_off_g": 1}, **plans)

@@ -35,6 +35,7 @@ _DRAWN = (
     *("peak_cell_c", "peak_gradient_k", "cycles_to_end_of_life", "coolant_mass_g", "parasitic_power_w", "co2e_kg"),
     *("peak_spread_k", "energy_wh"),
 )
+_LEVEL_K = 0.1  # a smaller lead is near the solver's tolerance
 _MOST_PANELS = 9
 _ACROSS_PAGE, _ACROSS_TERMINAL, _ACROSS_WITH_DIMENSIONS = 8, 6, 4
 
@@ -76,6 +77,8 @@ class ComparisonReport:
                 if clear := next((name for name in good if not has_caution(trials[name])), None):
                     peak = labels.quantity("peak_cell_c", trials[clear].summary["peak_cell_c"])
                     detail += f" The coolest without one is {clear}, at {peak}."
+            if level := self._level_with(name):
+                detail += f" Within {_LEVEL_K:g} K of {name}: {listed(level)}."
         if failures := sum(trial.error is not None for trial in trials.values()):
             detail += f" {failures} could not be run."
         if not self._limited:
@@ -90,6 +93,10 @@ class ComparisonReport:
             return Verdict("warn", UNJUDGED, detail)
         headline = f"{len(good)} of {len(trials)} strategies meet{'s' * (len(good) == 1)} the limits"
         return Verdict("warn" if failures else "pass", headline, detail)
+
+    def _level_with(self, coolest: str) -> list[str]:
+        peaks_c = {name: self._trials[name].summary["peak_cell_c"] for name in self._offered}
+        return [name for name, peak_c in peaks_c.items() if name != coolest and peak_c - peaks_c[coolest] < _LEVEL_K]
 
     def warnings(self) -> list[str]:
         """The comparison's own, and its cautions. Those of each run are in its summary."""

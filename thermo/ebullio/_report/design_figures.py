@@ -97,8 +97,8 @@ def scores(trials: Mapping[str, Trial], keys: Sequence[str], limits: Mapping[str
             look: dict[str, Any] = {"size": 8.5, "color": style.INK, "bbox": {"color": "white", "pad": 1}}
             one.annotate(text, place, (6, 0), textcoords="offset points", va="center", **look)
         mark_limits(one, key, limits, vertical=True)
-        if labels.unit(key) != "°C":
-            one.update_datalim([(0, 0)])
+        shown = style.span(values[np.isfinite(values)], least_k=1.0) if labels.unit(key) == "°C" else (0.0,)
+        one.update_datalim([(end, 0) for end in shown])
         low, high = one.dataLim.intervalx
         room = high - low or 1.0
         one.set(xlim=(low - 0.06 * room, high + 0.25 * room), ylim=(len(ran) - 0.4, -0.6))
