@@ -5,6 +5,7 @@ from typing import Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from ebullio._base.integrals import cumulative_trapezoid
 from ebullio._base.schema import Celsius, Model
 from ebullio._base.units import Array
 
@@ -37,5 +38,5 @@ class FittedRange(Model):
 
 def sustained(time_s: Array, values: Array) -> Array:
     """The mean over the `SUSTAINED_S` before each time. Before the first time, the values are 0."""
-    integral = np.append(0.0, (np.diff(time_s) * (values[1:] + values[:-1]) / 2).cumsum())
+    integral = cumulative_trapezoid(values, time_s)
     return (integral - np.interp(time_s - SUSTAINED_S, time_s, integral)) / SUSTAINED_S

@@ -29,10 +29,10 @@ def coolant_findings(fluid: Fluid, mass_kg: float, temperatures_c: Array, *, tou
             f"Whether {fluid.name} is a dielectric is not known here. Check before you immerse cells."
         )
     (low, high), coldest, hottest = fluid.range_c, float(temperatures_c.min()), float(temperatures_c.max())
-    found.cautions += frozen(fluid, coldest)
+    found.cautions += (freezing := frozen(fluid, coldest))
     if coldest < low - 1e-6 or hottest > high + 1e-6:
         # A liquid only gets thicker in the cold, so there the nearest values cool better than it would.
-        flatters = coldest < low - _NEAR_K and not fluid.is_gas and not frozen(fluid, coldest)
+        flatters = coldest < low - _NEAR_K and not fluid.is_gas and not freezing
         (found.cautions if flatters else found.warnings).append(
             f"{fluid.name} spans {coldest:.0f} to {hottest:.0f} °C, but its properties cover only {low:.0f} to "
             f"{high:.0f} °C. The nearest values are used."

@@ -92,13 +92,8 @@ def _conflicts(group: Group) -> Findings:
     """Keys of the hardware that its faces give different values."""
     found, lead, kind = Findings(), next(iter(group.tables)), type(group.strategy)
     free = _OF_A_FACE.get(kind, ())
-    used = _keys(getattr(group.strategy, "sink", None) if kind is Plate else group.strategy, *free)
-    keys = {
-        key
-        for table in group.tables.values()
-        for key, value in _keys(table.sink if isinstance(table, Plate) else table, *free).items()
-        if value != used[key]
-    }
+    used, *others = (_keys(one.sink if isinstance(one, Plate) else one, *free) for one in group.tables.values())
+    keys = {key for other in others for key, value in other.items() if value != used[key]}
     if keys and kind is Bath:
         raise InputError(
             f"cooling: the faces name two baths, which differ in {' and '.join(sorted(keys))}, but a cell stands in "

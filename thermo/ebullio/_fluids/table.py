@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ebullio._base.integrals import cumulative_trapezoid
 from ebullio._base.units import Array
 
 LOWEST_C = -50.0
@@ -49,8 +50,7 @@ def refined(samples: Array, count: int) -> Array:
 
 def enthalpy_from(specific_heat: Array, temperature_c: Array) -> Array:
     """The integral of specific heat, from 0 at the first temperature."""
-    steps = (specific_heat[1:] + specific_heat[:-1]) / 2 * np.diff(temperature_c)
-    return np.concatenate(([0.0], np.cumsum(steps)))
+    return cumulative_trapezoid(specific_heat, temperature_c)
 
 
 class Table:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from ebullio._base.schema import dump
 from ebullio._report import labels
 from ebullio._report.case_words import shared_overview
-from ebullio._report.cautions import not_among, other_warnings, verdict_text, with_cautions
+from ebullio._report.cautions import other_warnings, verdict_text, with_cautions
 from ebullio._report.cooling_words import cooling_name
 from ebullio._report.design_text import HOLLOW, gathered, paragraphs, unstated, warning_lines
 from ebullio._report.design_verdict import UNJUDGED, has_caution, judged_number, judged_verdict, outcome, with_unchecked
@@ -100,7 +100,10 @@ class ComparisonReport:
 
     def warnings(self) -> list[str]:
         """The comparison's own, and its cautions. Those of each run are in its summary."""
-        return [*(f"{name}: {HOLLOW}" for name in hollow(self._trials)), *self.cautions()]
+        return self._own_warnings() + self.cautions()
+
+    def _own_warnings(self) -> list[str]:
+        return [f"{name}: {HOLLOW}" for name in hollow(self._trials)]
 
     def text(self) -> str:
         return paragraphs(
@@ -159,7 +162,7 @@ class ComparisonReport:
             name: other_warnings(trial.summary) if name in self._offered else trial.summary["warnings"]
             for name, trial in self._ran.items()
         }
-        return [*not_among(self.warnings(), self.cautions()), *gathered(of_runs)]
+        return self._own_warnings() + gathered(of_runs)
 
     def _changes(self, rival: Rival) -> str:
         """A whole new strategy is only named, since the overview describes it."""

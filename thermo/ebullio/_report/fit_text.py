@@ -6,6 +6,7 @@ import textwrap
 from collections.abc import Mapping
 from typing import Any
 
+from ebullio._base.errors import plural
 from ebullio._report import labels
 from ebullio._report.cautions import caution_lines, cautions_of, other_warnings, with_cautions
 from ebullio._report.page import Judged, Table, Verdict
@@ -37,7 +38,7 @@ def _bare_verdict(found: Calibration, summary: Summary) -> Verdict:
     if loose := sum(not one.identifiable for one in values):
         which = f"{loose} of the {len(values)} values" if loose < len(values) else f"the value{'s' * (loose > 1)}"
         return Verdict("warn", f"The data cannot determine {which}", errors)
-    return Verdict("warn", f"Fitted, with {len(reasons)} reason{'s' * (len(reasons) > 1)} for doubt", errors)
+    return Verdict("warn", f"Fitted, with {plural(len(reasons), 'reason')} for doubt", errors)
 
 
 def value_and_interval(fitted: Fitted) -> tuple[str, str]:

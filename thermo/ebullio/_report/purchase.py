@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 from ebullio._base.units import ATMOSPHERE_KPA
+from ebullio._cooling.bath.settings import COOLANT_RISE_K
 from ebullio._cooling.wall import ENCLOSURE_SIDES, FACES
 from ebullio._report import labels
 from ebullio._report.page import Block, Facts, Heading, Paragraph, Table
@@ -42,7 +43,7 @@ def purchase_table(summaries: Mapping[str, Mapping[str, Any]], caption: bool = T
 
 
 def _note(items: Mapping[str, str]) -> str:
-    flow = " The condenser's flow is that of water-glycol which the peak duty warms by 2 K."
+    flow = f" The condenser's flow is that of water-glycol which the peak duty warms by {COOLANT_RISE_K:g} K."
     return "These values come from the simulated load, and have no safety margin." + flow * (_CONDENSER_FLOW in items)
 
 

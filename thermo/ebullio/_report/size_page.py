@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from ebullio._report import labels
 from ebullio._report.case_words import overview, topics_of
-from ebullio._report.cautions import not_among, other_warnings, verdict_text, with_cautions
+from ebullio._report.cautions import other_warnings, verdict_text, with_cautions
 from ebullio._report.design_text import HOLLOW, gathered, paragraphs, warning_lines, written
 from ebullio._report.design_verdict import faults, has_caution, judged_number, judged_verdict, with_unchecked
 from ebullio._report.page import Block, CaseText, Heading, KeyFigures, Notes, Picture, Table, Verdict, write_page
@@ -92,6 +92,9 @@ class SizingReport:
 
     def warnings(self) -> list[str]:
         """The search's own, and its cautions. Those of the run are in its summary."""
+        return self._own_warnings() + self.cautions()
+
+    def _own_warnings(self) -> list[str]:
         trials, found = self._search.trials, []
         if failures := {value: trial.error for value, trial in trials.items() if trial.error}:
             value = min(failures, key=lambda one: abs(one - self._search.nearest))
@@ -106,7 +109,7 @@ class SizingReport:
             found.append(f"The {named(self._parameter)} has no effect on the limited numbers in this case.")
         if len(trials) >= MOST_TRIALS:
             found.append(f"The search stopped after {len(trials)} runs, perhaps short of size.tolerance.")
-        return found + self.cautions()
+        return found
 
     def text(self) -> str:
         limits = limits_table(self._nearest.summary)
@@ -148,7 +151,7 @@ class SizingReport:
         write_page(path, self._case.name, self.verdict(), blocks, kind="Sizing")
 
     def _other_warnings(self) -> list[str]:
-        return [*not_among(self.warnings(), self.cautions()), *other_warnings(self._nearest.summary)]
+        return self._own_warnings() + other_warnings(self._nearest.summary)
 
     def _keys(self) -> list[str]:
         summaries = [trial.summary for trial in self._search.trials.values()]

@@ -102,7 +102,7 @@ class SweepReport:
             draws = self.plan.independent_draws
             risk = 1 - 0.05 ** (1 / draws)  # the chance of failing at which no failure is seen one time in 20
             detail += (
-                f" With no failure in {draws:,} independent sample{'s' * (draws > 1)}, "
+                f" With no failure in {plural(draws, 'independent sample')}, "
                 f"under {100 * risk:.2g} % would fail, at 95 % confidence."
             )
         detail = detail.strip()

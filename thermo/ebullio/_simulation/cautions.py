@@ -1,12 +1,12 @@
 """The few reasons that a run's verdict may not hold. Each strategy adds its own."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 from ebullio._base.units import ATMOSPHERE_KPA
 from ebullio._cell.cell import Cell
 from ebullio._cell.electrical import Measured
-from ebullio._cooling.bath.settings import vessels_of
+from ebullio._cooling.bath.settings import Vessel, vessels_of
 from ebullio._simulation.exposure import Exposure
 from ebullio._simulation.recorder import Recorder
 from ebullio._simulation.scenario import Scenario
@@ -32,8 +32,9 @@ def cautions_of(scenario: Scenario, recorder: Recorder, summary: Summary) -> Ite
         yield from _extrapolation(cell, recorder)
     if cell.electrical and summary["peak_cell_c"] > _RUNAWAY_C:
         yield f"A cell passes {_RUNAWAY_C:g} °C. The reactions that lead to thermal runaway are not modelled."
-    yield from _vacuum(scenario, summary)
-    yield from _venting(scenario, summary)
+    if sealed := next((one for one in vessels_of(scenario.cooling) if one.sealed), None):
+        yield from _vacuum(sealed, scenario.limits, summary)
+        yield from _venting(sealed, scenario.limits, summary)
     yield from _unphysical(recorder, summary)
 
 
@@ -91,10 +92,9 @@ def _extrapolation(cell: Cell, recorder: Recorder) -> Iterator[str]:
         )
 
 
-def _vacuum(scenario: Scenario, summary: Summary) -> Iterator[str]:
+def _vacuum(sealed: Vessel, limited: Collection[str], summary: Summary) -> Iterator[str]:
     """A floor in `[limits]` shows that the vessel is built for it."""
-    sealed = next((one for one in vessels_of(scenario.cooling) if one.sealed), None)
-    if sealed and "min_pressure_kpa" not in scenario.limits:
+    if "min_pressure_kpa" not in limited:
         least_kpa = summary["min_pressure_kpa"]
         if least_kpa < _VACUUM_KPA["closed over air" if sealed.air_kpa is None else "degassed"]:
             yield (
@@ -103,10 +103,9 @@ def _vacuum(scenario: Scenario, summary: Summary) -> Iterator[str]:
             )
 
 
-def _venting(scenario: Scenario, summary: Summary) -> Iterator[str]:
+def _venting(sealed: Vessel, limited: Collection[str], summary: Summary) -> Iterator[str]:
     """A limit on the fluid that is lost shows that venting is expected."""
-    relief_kpa = next((one.relief_kpa for one in vessels_of(scenario.cooling) if one.sealed), None)
-    if relief_kpa and summary.get("boiled_off_g") and "boiled_off_g" not in scenario.limits:
+    if (relief_kpa := sealed.relief_kpa) and summary.get("boiled_off_g") and "boiled_off_g" not in limited:
         yield (
             f"The pressure stays at {relief_kpa:g} kPa only because the relief valve vents fluid. The valve is taken "
             "to pass any flow, and the next run starts with less fluid. If venting is intended, limit boiled_off_g."

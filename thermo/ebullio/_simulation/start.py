@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from ebullio._base.errors import InputError, quoted
+from ebullio._base.integrals import cumulative_trapezoid
 from ebullio._base.units import Array
 from ebullio._cell.electrical import Charge, Electrical, Measured, Variation
 from ebullio._cooling.strategy import Findings
@@ -132,9 +133,8 @@ def first_soc(
     found = float(np.interp(voltage, np.maximum.accumulate(curve), soc)) if np.ptp(curve) > 1e-6 else 1.0
     if log.current:
         jumps = Jumps(log.current.time_s, log.current.values)
-        amps = jumps.held(log.current.values)
-        steps = np.diff(jumps.time_s) * (amps[1:] + amps[:-1]) / 7200
-        used = np.append(0.0, steps.cumsum()) / (model.capacity_ah * pack.parallel)
+        used_ah = cumulative_trapezoid(jumps.held(log.current.values), jumps.time_s) / 3600
+        used = used_ah / (model.capacity_ah * pack.parallel)
         found = float(np.clip(max(min(found, 1 + used.min()), used.max()), 0, 1))
     notes.assumptions.append(f"The initial state of charge, {found:.3f}, is estimated from the log's first voltage.")
     if abs(current) > _RESTED_C_RATE * model.capacity_ah:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from ebullio._base.units import Array
 from ebullio._cooling.bath.hardware import COVER_M, Container, condenser_duty_w
 from ebullio._cooling.bath.pool import LEAST_GAS_FRACTION, Contents
-from ebullio._cooling.bath.settings import Bath, Condenser, Vessel, fill_caution
+from ebullio._cooling.bath.settings import COOLANT_RISE_K, Bath, Condenser, Vessel, fill_caution
 from ebullio._cooling.boiling import AT_BOILING_K
 from ebullio._cooling.convection import outside, range_warnings
 from ebullio._cooling.coolant import L_MIN_PER_M3_S, boils_unseen, coolant_findings, frozen
@@ -20,7 +20,6 @@ _LITTLE_GAS_FRACTION = 0.2
 _LITTLE_ROOM_K = 10.0
 _LOW_LIQUID_FRACTION = 0.8
 _WATER_GLYCOL_J_M3K = 3.55e6  # half and half, at 25 °C
-_COOLANT_RISE_K = 2.0  # small enough for the condenser to be at one temperature, as the model has it
 
 
 @dataclass(frozen=True)
@@ -157,7 +156,7 @@ class BathRecord:
 
     def _of_condenser(self, condenser: Condenser) -> Findings:
         peak_w = float(self.history["condenser_w"].max())
-        flow_l_min = L_MIN_PER_M3_S * peak_w / (_WATER_GLYCOL_J_M3K * _COOLANT_RISE_K)
+        flow_l_min = L_MIN_PER_M3_S * peak_w / (_WATER_GLYCOL_J_M3K * COOLANT_RISE_K)
         found = Findings({"condenser_heat_j": self.last.to_condenser_j})
         found.summary |= {"peak_condenser_w": peak_w, "condenser_flow_l_min": flow_l_min}
         if condenser.coolant_c is not None:

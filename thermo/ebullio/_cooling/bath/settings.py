@@ -14,6 +14,8 @@ from ebullio._fluids.schema import FluidChoice
 
 WORKSHOP_C = (10.0, 35.0)
 """The temperatures at which a vessel is plausibly filled."""
+COOLANT_RISE_K = 2.0
+"""It sets a condenser's flow, and is small enough for the condenser to be at one temperature, as the model has it."""
 
 
 class Vessel(Model):

@@ -78,7 +78,7 @@ class Pumped(Cooler):
             readings |= {
                 "saturation_c": self._boiling_c,
                 "vapour_quality": max(excess_k, 0.0) * self._inlet.specific_heat / self._saturation.latent_heat,
-                "superheat_k": float(wall_c.max()) - self._boiling_c,
+                "superheat_k": readings["_hottest_wall_c"] - self._boiling_c,
                 "flux_w_m2": float(flux.max()),
                 "_critical_fraction": float((flux * (wall_c > self._boiling_c)).max())
                 / critical_heat_flux(self._saturation),

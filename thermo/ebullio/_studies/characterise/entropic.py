@@ -8,7 +8,7 @@ from scipy.integrate import cumulative_trapezoid
 from scipy.ndimage import median_filter
 from scipy.special import stdtrit
 
-from ebullio._base.errors import InputError
+from ebullio._base.errors import InputError, plural
 from ebullio._base.units import Array
 from ebullio._lab.logs.log import Log
 from ebullio._simulation.scenario import Sensor
@@ -173,7 +173,7 @@ def measure_entropic(draft: Draft, slopes: Sequence[Slope]) -> None:
     draft.report(
         "entropic",
         "measured",
-        f"From {len(slopes)} staircase{'s' * (len(slopes) > 1)}.",
+        f"From {plural(len(slopes), 'staircase')}.",
         entropic_mv_k=Band.around(soc, value, half_width).summary(),
         staircases=[{key: getattr(one, key) for key in keys} | {"plateaus": len(one.ends)} for one in slopes],
     )

@@ -243,14 +243,11 @@ def _losses_and_heat(study: Study, ocv_use: OcvUse) -> None:
 
 
 def _range_of(records: Sequence[Record], capacity_ah: float) -> dict[str, float]:
-    least_a = min(LOADED_C_RATE * capacity_ah, max(np.abs(one.current_a).max() for one in records) / 2)
+    peak_a = max(np.abs(one.current_a).max() for one in records)
+    least_a = min(LOADED_C_RATE * capacity_ah, peak_a / 2)
     loaded_c = np.concatenate([one.logged_c[np.abs(one.current_a) > least_a] for one in records])
     means_a = np.concatenate([sustained(one.time_s, one.current_a) for one in records])
-    currents = {
-        "discharge_a": means_a.max(),
-        "charge_a": -means_a.min(),
-        "peak_a": max(np.abs(one.current_a).max() for one in records),
-    }
+    currents = {"discharge_a": means_a.max(), "charge_a": -means_a.min(), "peak_a": peak_a}
     found = {"min_c": round(float(loaded_c.min()), 1), "max_c": round(float(loaded_c.max()), 1)}
     return found | {key: rounded(float(amps), 3) if amps > least_a else 0.0 for key, amps in currents.items()}
 
