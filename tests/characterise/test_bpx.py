@@ -41,7 +41,7 @@ def parameters(negative=None):
             "External surface area [m2]": math.pi * 0.018 * (0.065 + 0.009),
             "Density [kg.m-3]": 2700,
             "Specific heat capacity [J.K-1.kg-1]": 1000,
-            "Lower voltage cut-off [V]": 2.8,
+            "Lower voltage cut-off [V]": 2.65,
             "Reference temperature [K]": None,
         },
         "Electrolyte": {"Cation transference number": 1, "Conductivity [S.m-1]": "x / 1000", "Diffusivity [m2.s-1]": 1},
@@ -69,7 +69,7 @@ def at(built, key, soc):
 def test_every_value_by_hand(imported):
     built = imported(parameters())
     cell, capacity_ah = built.cell, 0.1 * 75e-6 * 0.5 * 30_000 * 0.8 * FARADAY / 3600
-    assert (cell.diameter_mm, cell.height_mm, cell.rated.min_v) == (18, 65, 2.8)
+    assert (cell.diameter_mm, cell.height_mm, cell.rated.min_v) == (18, 65, 2.65)
     assert (cell.mass_g, cell.heat_capacity_j_k) == pytest.approx((44.66, 44.66))
     assert cell.electrical.capacity_ah == pytest.approx(capacity_ah, rel=1e-4)
     assert at(built, "ocv_v", [0, 1]) == pytest.approx([3.6 - 0.45, 4.4 - 0.05], abs=1e-3)
@@ -96,6 +96,81 @@ def test_another_size_keeps_its_own_mass_and_none_of_its_voltage(imported):
     assert built.cell.mass_g == 69
     assert built.cell.electrical.hysteresis_mv is None
     assert any("its mass is not" in text for text in built.summary["warnings"])
+
+
+LOWER, UPPER = "0.48 - 0.5 * x", "0.52 - 0.5 * x"
+
+
+def document(content, **state):
+    return json.dumps({"Parameterisation": content, "State": state})
+
+
+def warned(built, words):
+    return any(words in text for text in built.summary["warnings"])
+
+
+@pytest.mark.parametrize("version", ["1.1", "0.4", "0.4, swapped"])
+def test_two_branches_are_a_mean_and_a_hysteresis(imported, version):
+    content = parameters(particle(0))
+    if version == "1.1":
+        content["Negative electrode"] |= {"OCP (lithiation) [V]": LOWER, "OCP (delithiation) [V]": UPPER}
+    else:
+        names = ["Negative electrode lithiation OCP [V]", "Negative electrode delithiation OCP [V]"]
+        content["User-defined"] = dict(zip(names[:: -1 if "swapped" in version else 1], (LOWER, UPPER), strict=True))
+    built = imported(content)
+    assert at(built, "ocv_v", [0, 1]) == pytest.approx([3.6 - 0.45, 4.4 - 0.05], abs=1e-3)
+    assert built.cell.electrical.hysteresis_mv == pytest.approx(20)
+    assert (warned(built, "swapped"), warned(built, "user-defined")) == ("swapped" in version, False)
+
+
+def test_the_hysteresis_of_both_electrodes_adds_up_and_decays_as_the_file_says(imported):
+    content, decay = parameters(), {"OCP hysteresis decay constant": 50}
+    content["Negative electrode"] |= {"OCP (lithiation) [V]": LOWER, "OCP (delithiation) [V]": UPPER} | decay
+    content["Positive electrode"] |= {"OCP (lithiation) [V]": "4.49 - x", "OCP (delithiation) [V]": "4.51 - x"} | decay
+    model = imported(content).cell.electrical
+    assert (model.hysteresis_mv, model.hysteresis_soc) == pytest.approx((30, 2 / (50 * 0.8)))
+
+
+def test_a_placeholder_that_misses_the_cut_offs_is_refused(imported):
+    content = parameters(particle(0))
+    content["Cell"]["Upper voltage cut-off [V]"] = 4.35
+    with pytest.raises(
+        ebullio.InputError, match=r"3\.60 to 4\.40 V.*2\.65 and 4\.35 V.*Negative electrode.*placeholder"
+    ):
+        imported(content)
+    content["Cell"] |= {"Lower voltage cut-off [V]": 3.5, "Upper voltage cut-off [V]": 4.4}  # against lithium metal
+    assert at(imported(content), "ocv_v", [0, 1]) == pytest.approx([3.6, 4.4], abs=1e-3)
+
+
+def test_a_cell_ends_at_the_cut_offs_that_its_stoichiometry_passes(imported):
+    content = parameters()
+    content["Cell"] |= {"Lower voltage cut-off [V]": 3.27, "Upper voltage cut-off [V]": 4.2}
+    built, whole = imported(content), imported(parameters())
+    assert at(built, "ocv_v", [0, 1]) == pytest.approx([3.27, 4.2], abs=1e-3)
+    assert built.cell.electrical.capacity_ah == pytest.approx(whole.cell.electrical.capacity_ah * 0.93 / 1.2, rel=1e-3)
+    assert at(built, "entropic_mv_k", 0) == pytest.approx(at(whole, "entropic_mv_k", 0.1), rel=1e-3)
+    assert warned(built, "77.5 %")
+
+
+@pytest.mark.parametrize("state", [{}, {"Initial conditions": None}, {"Thermal environment": {}}])
+def test_all_of_the_state_is_optional(imported, state):
+    assert imported(document(parameters(), **state)).cell == imported(parameters()).cell
+
+
+@pytest.mark.parametrize(("lost", "cautions"), [(0, 0), (0.1, 1), ({"Silicon": 0.1}, 1), ({"Silicon": 0}, 0)])
+def test_degradation_that_is_not_applied_is_a_caution(imported, lost, cautions):
+    degradation = {"LLI": 0, "LAM: Negative electrode": lost, "LAM: Positive electrode": 0}
+    built = imported(document(parameters(), Degradation=degradation))
+    assert sum("State.Degradation" in text for text in built.summary["cautions"]) == cautions
+
+
+def test_a_placeholder_electrolyte_is_a_caution_and_a_contact_resistance_counts(imported):
+    content = parameters() | {"User-defined": {"Contact resistance [Ohm]": 0.002, "Conductivity fit": 1}}
+    content["Electrolyte"]["Conductivity [S.m-1]"] = 0
+    built = imported(content)
+    assert built.cell.electrical.resistance_mohm == 2
+    assert "the heat is too low" in built.summary["cautions"][0]
+    assert warned(built, "not imported: 'Conductivity fit'.")
 
 
 @pytest.mark.parametrize(

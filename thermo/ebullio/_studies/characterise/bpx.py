@@ -5,9 +5,8 @@ The file is read here and not by the `bpx` package, whose validation runs a file
 
 import json
 import math
-from collections.abc import Callable
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -15,127 +14,15 @@ from ebullio._base.errors import InputError, quoted
 from ebullio._base.files import MAX_TOML_BYTES, decode, read_bytes
 from ebullio._base.units import FARADAY_C_MOL, GAS_CONSTANT_J_MOLK, ZERO_CELSIUS_K, Array
 from ebullio._cell.cell import Cell
+from ebullio._lab.logs.notes import listed
 from ebullio._studies.characterise.draft import Draft, rounded, tabulate
-from ebullio._studies.characterise.expression import evaluate
+from ebullio._studies.characterise.electrodes import Electrode, Material, Section
 from ebullio._studies.characterise.ocv import GRID, rising
 
 _COARSE = np.array([0, 0.05, 0.12, 0.25, 0.5, 0.75, 0.9, 1])
-_FINE = np.linspace(0, 1, 2001)
-_MOST_MATERIALS = 20
-
-
-class Section(NamedTuple):
-    name: str
-    values: dict[str, Any]
-
-    def part(self, key: str) -> "Section":
-        if not isinstance(self.values.get(key), dict):
-            raise InputError(f"{self.name} lacks the section {key!r}.")
-        return Section(key, {name: value for name, value in self.values[key].items() if value is not None})
-
-    def number(self, key: str, default: float | None = None) -> float:
-        """Positive, unless it has a default."""
-        value: Any = self.values.get(key, default)
-        if type(value) not in (int, float) or not 0 <= value < 1e30 or (value == 0 and default is None):
-            raise InputError(f"{self.name}: {key!r} must be a positive number, and is {quoted(value)}.")
-        return float(value)
-
-    def function(self, key: str, x: Array) -> Array:
-        """A number, an expression or a table."""
-        given = self.values.get(key)
-        try:
-            if isinstance(given, dict):
-                points, values = np.array([given["x"], given["y"]], dtype=float)
-                found = np.interp(x, np.sort(points), values[points.argsort()])
-            else:
-                found = evaluate(given, x) if isinstance(given, str) else np.full(x.shape, float(given))  # type: ignore[arg-type]
-        except InputError as error:
-            raise InputError(f"{self.name}: {key!r}: {error}") from None
-        except (KeyError, TypeError, ValueError, OverflowError):
-            raise InputError(f"{self.name}: {key!r} must be a number, an expression or a table of x and y.") from None
-        if not np.isfinite(found).all():
-            raise InputError(f"{self.name}: {key!r} is not finite over the cell's range.")
-        return found
-
-
-class Material(NamedTuple):
-    """One active material. Its `state` runs from 0 at its stoichiometry in the empty cell to 1 in the full one."""
-
-    section: Section
-    volume_m3: float
-    """Of its electrode."""
-    negative: bool
-
-    def filling(self, state: Array) -> Array:
-        low, high = (self.section.number(f"{end} stoichiometry", 0.0) for end in ("Minimum", "Maximum"))
-        if not low < high <= 1:
-            raise InputError(f"{self.section.name}: its stoichiometry must rise from the minimum to at most 1.")
-        return low + (high - low) * (state if self.negative else 1 - state)
-
-    def at(self, key: str, state: Array) -> Array:
-        return self.section.function(key, self.filling(state))
-
-    def voltage_v(self, state: Array) -> Array:
-        """Its part of the cell's."""
-        return (-1 if self.negative else 1) * self.at("OCP [V]", state)
-
-    def entropic_mv_k(self, state: Array) -> Array:
-        key = "Entropic change coefficient [V.K-1]"
-        return (-1e3 if self.negative else 1e3) * self.at(key, state) if key in self.section.values else 0 * state
-
-    @property
-    def surface_m2(self) -> float:
-        return self.section.number("Surface area per unit volume [m-1]") * self.volume_m3
-
-    @property
-    def capacity_ah(self) -> float:
-        solid_m3 = self.surface_m2 * self.section.number("Particle radius [m]") / 3
-        moles = solid_m3 * self.section.number("Maximum concentration [mol.m-3]")
-        return moles * float(np.ptp(self.filling(GRID))) * FARADAY_C_MOL / 3600
-
-    def exchange_a(self, state: Array) -> Array:
-        filling = self.filling(state).clip(0.01, 0.99)
-        rate = self.section.number("Reaction rate constant [mol.m-2.s-1]")
-        return FARADAY_C_MOL * rate * np.sqrt(filling * (1 - filling)) * self.surface_m2
-
-    def diffusion_time_s(self, state: Array) -> Array:
-        return self.section.number("Particle radius [m]") ** 2 / self.at("Diffusivity [m2.s-1]", state).clip(1e-30)
-
-
-class Electrode:
-    """One material, or a blend whose materials all stand at one potential."""
-
-    def __init__(self, section: Section, area_m2: float, negative: bool) -> None:
-        self.section, self.area_m2 = section, area_m2
-        blend = section.part("Particle") if "Particle" in section.values else None
-        if blend and not 0 < len(blend.values) <= _MOST_MATERIALS:
-            raise InputError(f"{section.name}: 'Particle' must hold from 1 to {_MOST_MATERIALS} materials.")
-        parts = [blend.part(name) for name in blend.values] if blend else [section]
-        self._materials = [Material(part, area_m2 * section.number("Thickness [m]"), negative) for part in parts]
-        self._capacities_ah = np.array([one.capacity_ah for one in self._materials])
-        self.capacity_ah = float(self._capacities_ah.sum())
-
-        curves = [np.maximum.accumulate(one.voltage_v(_FINE)) + 1e-6 * _FINE for one in self._materials]
-        self._voltage_v = np.unique(curves)
-        self._states = np.array([np.interp(self._voltage_v, curve, _FINE) for curve in curves])
-        self._soc = self._capacities_ah @ self._states / self.capacity_ah
-
-    def voltage_v(self, soc: Array) -> Array:
-        return np.interp(soc, self._soc, self._voltage_v)
-
-    def each(self, quantity: Callable[[Material, Array], Array], soc: Array) -> Array:
-        """[materials, soc]."""
-        states = (np.interp(soc, self._soc, state) for state in self._states)
-        return np.array([quantity(*pair) for pair in zip(self._materials, states, strict=True)])
-
-    def mean(self, quantity: Callable[[Material, Array], Array], soc: Array) -> Array:
-        """Weighted by the share of the current that each material takes there."""
-        moved = self.each(lambda _, state: state, soc + 0.01) - self.each(lambda _, state: state, soc - 0.01)
-        return np.average(self.each(quantity, soc), axis=0, weights=self._capacities_ah[:, None] * moved + 1e-30)
-
-    def energy_kj_mol(self, process: str) -> float:
-        energies = [one.section.number(f"{process} activation energy [J.mol-1]", 0.0) for one in self._materials]
-        return float(np.average(energies, weights=self._capacities_ah)) / 1e3
+_CUT_OFFS = {"rated.min_v": "Lower voltage cut-off [V]", "rated.max_v": "Upper voltage cut-off [V]"}
+_PAST_CUT_OFF_V, _SHORT_OF_CUT_OFF_V = 0.03, (0.5, 0.1)  # the voltage falls steeply at the empty end
+_CONTACT = "Contact resistance [Ohm]"
 
 
 def import_bpx(path: Path, base: Cell | None) -> Draft:
@@ -174,10 +61,12 @@ def _adopt_electrical(draft: Draft, document: Section, source: str) -> None:
     cell = parameters.part("Cell")
     pairs = cell.number("Number of electrode pairs connected in parallel to make a cell", 1.0) or 1.0
     area_m2 = cell.number("Electrode area [m2]") * pairs
+    own = parameters.optional("User-defined")
     electrodes = [
-        Electrode(parameters.part(f"{sign} electrode"), area_m2, sign == "Negative")
+        Electrode(parameters.part(f"{sign} electrode"), area_m2, sign == "Negative", own.values)
         for sign in ("Negative", "Positive")
     ]
+    _keep_within_cut_offs(draft, electrodes, cell, source)
     capacity_ah = min(one.capacity_ah for one in electrodes)
     reference_k = cell.number("Reference temperature [K]", 298.15)
     voltage = rising(np.sum([one.voltage_v(GRID) for one in electrodes], axis=0))
@@ -190,15 +79,80 @@ def _adopt_electrical(draft: Draft, document: Section, source: str) -> None:
     if entropic.any():
         draft.set("fitted", entropic_mv_k=tabulate(GRID, entropic))
         draft.report("entropic", "imported", f"From {source}.")
-    draft.set_losses("assumed", "lumped", **_losses(document, electrodes, capacity_ah, reference_k))
+    _adopt_hysteresis(draft, electrodes, source)
+    ohm, energy_kj_mol = _resistance(draft, document, electrodes, reference_k, source)
+    ohmic = {"resistance_mohm": 1e3 * (ohm + own.number(_CONTACT, 0.0)), "ohmic_energy_kj_mol": energy_kj_mol}
+    draft.set_losses("assumed", "lumped", **ohmic, **_losses(electrodes, capacity_ah))
     draft.report("losses", "imported", f"Reduced to one particle from the electrodes of {source}. Runs would fit them.")
-    if "User-defined" in parameters.values:
-        draft.notes.warnings.append(f"The user-defined values in {source}, such as hysteresis, are not imported.")
+    adopted = {"description", _CONTACT, *(key for one in electrodes for key in one.adopted)}
+    if left := [key for key in own.values if key not in adopted]:
+        draft.notes.warnings.append(f"These user-defined values in {source} are not imported: {listed(left, 4)}.")
+    _report_degradation(draft, document.optional("State").optional("Degradation"), source)
+
+
+def _keep_within_cut_offs(draft: Draft, electrodes: list[Electrode], cell: Section, source: str) -> None:
+    """The stoichiometry limits should give the cut-offs. Where they pass one, the cell ends at the cut-off."""
+    soc = np.linspace(0, 1, 2001)
+    curve_v = np.sum([one.voltage_v(soc) for one in electrodes], axis=0)
+    ends_v = curve_v[[0, -1]]
+    limits_v = np.array([cell.number(key, 0.0) or end for key, end in zip(_CUT_OFFS.values(), ends_v, strict=True)])
+    past_v = (ends_v - limits_v) * [-1, 1]
+    passes, falls_short = past_v > _PAST_CUT_OFF_V, -past_v > _SHORT_OF_CUT_OFF_V
+    if not (passes | falls_short).any():
+        return
+    found = (
+        f"open-circuit voltage runs from {ends_v[0]:.2f} to {ends_v[1]:.2f} V, but its cut-offs are "
+        f"{limits_v[0]:.2f} and {limits_v[1]:.2f} V."
+    )
+    low, high = np.where(passes, np.interp(limits_v, curve_v, soc), [0, 1])
+    if flat := next((one.section.name for one in electrodes if one.is_flat), None):
+        raise InputError(f"its {found} {flat}: the OCP is a constant, which looks like a placeholder. Give the curve.")
+    if high - low < 0.5:
+        raise InputError(f"its {found} Check the OCPs and the stoichiometry limits.")
+    for one in electrodes:
+        one.keep(low, high)
+    kept = f"Only the {100 * (high - low):.1f} % of its capacity that lies between them is kept."
+    draft.notes.warnings.append(f"{source}: its {found} {kept if passes.any() else 'Check its stoichiometry limits.'}")
+
+
+def _adopt_hysteresis(draft: Draft, electrodes: list[Electrode], source: str) -> None:
+    discharge_v, charge_v = np.sum([one.branches_v(GRID) for one in electrodes], axis=0)
+    half_mv = 500 * (charge_v - discharge_v)
+    if half_mv.mean() < -0.01:  # as in the standard's own example
+        half_mv = -half_mv
+        draft.notes.warnings.append(
+            f"{source} has lithiation as the upper branch, which would gain energy. They were swapped."
+        )
+    if half_mv.max() < 0.01:
+        return
+    draft.set(
+        "fitted",
+        hysteresis_mv=float(half_mv.mean()) if np.ptp(half_mv) < 0.01 else tabulate(GRID, half_mv.clip(0, 500)),
+    )
+    draft.report("ocv", "imported", f"Midway between the charge and the discharge branch of {source}.")
+    if decays := [(soc, area) for one in electrodes for soc, area in one.hysteresis_socs() if area]:
+        socs, areas = np.transpose(decays)
+        draft.set("fitted", hysteresis_soc=float(np.exp(np.average(np.log(socs), weights=areas)).clip(1e-4, 10)))
+    else:
+        draft.set("assumed", hysteresis_soc=draft.electrical.hysteresis_soc)
+
+
+def _report_degradation(draft: Draft, degradation: Section, source: str) -> None:
+    """The format's schema gives the losses no unit, and a share is a hundred times less than a percentage."""
+    lost = {
+        key: value
+        for key, value in degradation.values.items()
+        if any(value.values() if isinstance(value, dict) else [value])
+    }
+    if lost:
+        draft.notes.cautions.append(
+            f"{source} describes an aged cell, but its State.Degradation is not applied: {quoted(lost, 200)}. The cell "
+            "is imported as new, with too much capacity. Set cell.electrical.capacity_ah, or add runs of the aged cell."
+        )
 
 
 def _adopt_body(draft: Draft, cell: Section, source: str) -> None:
-    limits = {"rated.min_v": "Lower voltage cut-off [V]", "rated.max_v": "Upper voltage cut-off [V]"}
-    draft.set_body("measured", {path: cell.number(key, 0.0) for path, key in limits.items() if key in cell.values})
+    draft.set_body("measured", {path: cell.number(key, 0.0) for path, key in _CUT_OFFS.items() if key in cell.values})
     keys = ("Volume [m3]", "Density [kg.m-3]", "Specific heat capacity [J.K-1.kg-1]")
     if not all(key in cell.values for key in keys):
         return
@@ -216,7 +170,7 @@ def _adopt_body(draft: Draft, cell: Section, source: str) -> None:
     draft.report("heat", "imported", f"{capacity_j_k:.3g} J/K and {mass_g:.3g} g, from {source}.")
 
 
-def _losses(document: Section, electrodes: list[Electrode], capacity_ah: float, reference_k: float) -> dict[str, Any]:
+def _losses(electrodes: list[Electrode], capacity_ah: float) -> dict[str, Any]:
     # One exchange current that gives both electrodes' activation loss at 1C.
     exchange_a = np.array([one.each(Material.exchange_a, _COARSE).sum(axis=0) for one in electrodes])
     losses = np.arcsinh(capacity_ah / (2 * exchange_a))
@@ -228,18 +182,17 @@ def _losses(document: Section, electrodes: list[Electrode], capacity_ah: float, 
     def energy(process: str, shares: Array) -> float:
         return float(np.average([one.energy_kj_mol(process) for one in electrodes], weights=shares.sum(axis=1) + 1e-30))
 
-    ohm, ohmic_energy = _resistance(document, electrodes, reference_k)
     return {
-        "resistance_mohm": 1e3 * ohm,
         "exchange_current_ratio": tabulate(_COARSE, exchange.clip(1e-3, 1e4)),
         "diffusion_time_s": tabulate(_COARSE, lags.sum(axis=0).clip(0.1, 1e6)),
-        "ohmic_energy_kj_mol": ohmic_energy,
         "exchange_energy_kj_mol": energy("Reaction rate constant", losses),
         "diffusion_energy_kj_mol": energy("Diffusivity", lags),
     }
 
 
-def _resistance(document: Section, electrodes: list[Electrode], reference_k: float) -> tuple[float, float]:
+def _resistance(
+    draft: Draft, document: Section, electrodes: list[Electrode], reference_k: float, source: str
+) -> tuple[float, float]:
     """Of the solids and the electrolyte, with its settled concentration gradient; and the electrolyte's energy.
 
     With the reaction spread evenly, the current in an electrode falls linearly, so a third of its thickness counts.
@@ -248,15 +201,18 @@ def _resistance(document: Section, electrodes: list[Electrode], reference_k: flo
     if "Electrolyte" not in parameters.values:  # a single-particle file has none
         return 0.0, 0.0
     liquid = parameters.part("Electrolyte")
-    if "Initial concentration [mol.m-3]" in liquid.values or "State" not in document.values:
-        molarity = liquid.number("Initial concentration [mol.m-3]", 1000.0)
-    else:
-        start = document.part("State").part("Initial conditions")
-        molarity = start.number("Initial electrolyte concentration [mol.m-3]", 1000.0)
+    start = document.optional("State").optional("Initial conditions")
+    molarity = start.number("Initial electrolyte concentration [mol.m-3]", 1000.0)
+    molarity = liquid.number("Initial concentration [mol.m-3]", molarity)  # where it was before version 1.1
     conductivity, diffusivity = (
-        max(float(liquid.function(key, np.array([molarity]))[0]), 1e-30)
-        for key in ("Conductivity [S.m-1]", "Diffusivity [m2.s-1]")
+        float(liquid.function(key, np.array([molarity]))[0]) for key in ("Conductivity [S.m-1]", "Diffusivity [m2.s-1]")
     )
+    if min(conductivity, diffusivity) <= 0:
+        draft.notes.cautions.append(
+            f"The electrolyte of {source} has a placeholder of 0 for its conductivity or diffusivity, so its "
+            "resistance is left out and the heat is too low. Give their values, or add runs."
+        )
+        return 0.0, 0.0
     anions = 1 - liquid.number("Cation transference number")
     gradient = 2 * GAS_CONSTANT_J_MOLK * reference_k * anions**2 / (FARADAY_C_MOL**2 * diffusivity * max(molarity, 1))
     layers = [*((one.section, 3) for one in electrodes), (parameters.part("Separator"), 1)]

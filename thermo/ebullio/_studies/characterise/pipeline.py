@@ -70,7 +70,8 @@ def build_cell(case: Case) -> Study:
                 except SolverError as error:  # the cell is still worth having
                     draft.notes.warnings.append(f"{name} could not be simulated with the new cell: {error}")
             report(len(study.replays))
-    cautions = gathered({name: one.summary for name, one in study.replays.items()}, "cautions")
+    replayed = gathered({name: one.summary for name, one in study.replays.items()}, "cautions")
+    cautions = [*draft.notes.cautions, *replayed]
     study.summary = {
         "format": FORMAT,
         "name": case.name,
