@@ -142,3 +142,16 @@ def test_one_bad_item_is_not_also_an_empty_list():
     with pytest.raises(ebullio.InputError) as caught:
         ebullio.load_case("boiling-3c", {"load.steps": ["Jump for 1 s"]})
     assert len(str(caught.value).splitlines()) == 1
+
+
+def test_a_choice_may_be_written_in_any_letter_case():
+    def case(spelled):
+        return ebullio.Case(
+            cell={"preset": "lg-m50", "electrical": {"model": spelled("lumped")}},
+            pack={"series": 2, "wiring": spelled("strings")},
+            load={"profile": spelled("fast-charge")},
+            cooling={"kind": spelled("air"), "speed_m_s": 2, "bottom": {"kind": spelled("plate")}},
+        )
+
+    assert case(str.upper) == case(lambda word: f" {word.title()} ") == case(str)
+    assert case(str).replace({"cooling.kind": "AIR"}) == case(str)

@@ -4,6 +4,7 @@ import difflib
 import importlib
 from collections.abc import Iterable
 from types import ModuleType
+from typing import Any
 
 
 class InputError(ValueError):
@@ -32,6 +33,13 @@ def suggestion(word: str, known: Iterable[str]) -> str:
         return f"Did you mean {names[nearest[0]]!r}?"
     listed = list(names.values())
     return f"Known: {', '.join(listed[:30])}{', …' if len(listed) > 30 else '.'}" if listed else ""
+
+
+def as_chosen(word: Any, choices: Iterable[Any]) -> Any:
+    """The one choice that differs from a word only in letter case and in the spaces round it, or else the word."""
+    folded = str(word).strip().casefold()
+    alike = [choice for choice in choices if isinstance(choice, str) and choice.casefold() == folded]
+    return alike[0] if len(alike) == 1 else word
 
 
 def import_extra(module: str, extra: str, purpose: str) -> ModuleType:

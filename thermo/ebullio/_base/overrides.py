@@ -97,7 +97,8 @@ def _merge(kind: TableType, base: Any, change: Any, filled: Any) -> Any:
             base is not None or _is_tabulated(filled) or _is_material(filled)
         )
         base = filled if starts_filled else {}
-    if any(tag in change and base.get(tag, change[tag]) != change[tag] for tag in kind.tags):
+    tags = [(base[tag], change[tag]) for tag in kind.tags if tag in base and tag in change]
+    if any(old != new and str(old).strip().casefold() != str(new).strip().casefold() for old, new in tags):
         base, filled = {}, None
     kind = kind.given({**base, **change})
     if _is_tabulated(change) and kind.is_built_in:

@@ -4,12 +4,12 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self, get_args, get_origin
 
 import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 
-from ebullio._base.errors import InputError, quoted, suggestion
+from ebullio._base.errors import InputError, as_chosen, quoted, suggestion
 from ebullio._base.explain import explain
 
 FORMAT = 1
@@ -128,7 +128,7 @@ class Model(BaseModel, metaclass=_PlainErrors):
         chosen = cls._class_for(given)
         if chosen is not cls:
             return chosen.model_validate(given)
-        table = cls.expand(given)
+        table = cls.expand(cls._spelled(given))
         if isinstance(table, Mapping):
             cls._check_keys(table)
             table = {key: _plain(value) for key, value in table.items()}
@@ -137,6 +137,23 @@ class Model(BaseModel, metaclass=_PlainErrors):
     @classmethod
     def _class_for(cls, given: Any) -> type["Model"]:
         return cls
+
+    @classmethod
+    def _spelled(cls, given: Any) -> Any:
+        """With each word that is one of a key's choices, apart from letter case and spaces, written as that choice."""
+        if not isinstance(given, Mapping):
+            return given
+        return {
+            key: as_chosen(value, cls._choices(key)) if isinstance(value, str) else value
+            for key, value in given.items()
+        }
+
+    @classmethod
+    def _choices(cls, key: str) -> list[Any]:
+        annotation = cls.model_fields[key].annotation if key in cls.model_fields else None
+        return [
+            word for one in (annotation, *get_args(annotation)) if get_origin(one) is Literal for word in get_args(one)
+        ]
 
     @classmethod
     def _check_keys(cls, table: Mapping[str, Any]) -> None:
@@ -175,9 +192,13 @@ class Family(Model):
                 cls.members[name] = cls
 
     @classmethod
+    def _choices(cls, key: str) -> list[Any]:
+        return [cls.model_fields[key].default] if key == cls.tag else super()._choices(key)
+
+    @classmethod
     def member_for(cls, table: Mapping[str, Any]) -> type["Family"] | None:
         """The class that a table names. A hidden built-in still takes what only it can read, such as a preset."""
-        name = str(table[cls.tag])
+        name = as_chosen(str(table[cls.tag]), cls.members)
         member, hidden = cls.members.get(name), cls.built_ins.get(name)
         if member and hidden and member is not hidden and set(table) - set(member.model_fields):
             return hidden if set(table) <= set(hidden.model_fields) else member

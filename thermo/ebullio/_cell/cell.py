@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import AfterValidator, Field, model_validator
 
 from ebullio._base import overrides
+from ebullio._base.errors import as_chosen
 from ebullio._base.materials import Material, typical
 from ebullio._base.schema import Celsius, Model, dump, paths_relative_to, resolve_path
 from ebullio._cell import circuit, lumped, presets  # noqa: F401  (the models join their family on import)
@@ -286,6 +287,8 @@ def _changed(stored: Mapping[str, Any], own: Mapping[str, Any]) -> dict[str, Any
     """A stored cell with a case's own keys laid over it."""
     merged = overrides.merge(stored, own, model=Cell)
     electrical = merged.get("electrical")
+    if isinstance(electrical, Mapping) and "model" in electrical:
+        merged["electrical"] = electrical = {**electrical, "model": as_chosen(electrical["model"], Electrical.members)}
     if isinstance(electrical, Mapping) and "ocv_v" not in electrical:
         # Another model of the losses that brings no voltage of its own is still the same cell.
         kept = {key: value for key, value in stored.get("electrical", {}).items() if key in EQUILIBRIUM_KEYS}

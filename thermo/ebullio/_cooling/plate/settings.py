@@ -5,6 +5,7 @@ from typing import ClassVar, Literal
 
 from pydantic import Field
 
+from ebullio._base.errors import as_chosen
 from ebullio._base.schema import Celsius, Family
 from ebullio._cooling.strategy import Cooler, Cooling, partial_faces
 from ebullio._cooling.wall import Wall
@@ -132,4 +133,6 @@ class Plate(Cooling):
 
 
 def _is_plate(table: object) -> bool:
-    return isinstance(table, Plate) or (isinstance(table, Mapping) and table.get("kind") == "plate")
+    return isinstance(table, Plate) or (
+        isinstance(table, Mapping) and as_chosen(table.get("kind"), ["plate"]) == "plate"
+    )
