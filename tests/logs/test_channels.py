@@ -232,10 +232,10 @@ def test_the_description_is_json(table):
 
 
 def test_the_figure_keeps_names_as_text_and_spikes_in_sight(write, tmp_path):
-    rows = (f"{at},{31.5 if at == 12345 else 25.5}" for at in range(20_000))
+    rows = (f"{at},{28.5 if at == 12345 else 25.5}" for at in range(20_000))
     figure = log_figure(read_log(write(r"Time (s),_$\oops$ (C)", *rows)))
     figure.savefig(tmp_path / "log.png", dpi=30)
     (axes,) = figure.axes
     assert axes.get_legend().get_texts()[0].get_text().strip() == r"_$\oops$ (C)"
-    assert axes.lines[0].get_ydata().max() == 31.5
+    assert axes.lines[0].get_ydata().max() == 28.5
     assert len(axes.lines[0].get_ydata()) < 5000

@@ -52,8 +52,8 @@ def test_a_clock_is_read(logger, header, stamps, time_s):
 @pytest.mark.parametrize(
     ("header", "stamps", "time_s", "warning"),
     [
-        ("Time (s)", [0, 10, 20, 30, 0, 31, 40], [0, 10, 20, 30, 30, 31, 40], "jumps for one row"),
-        ("Time (s)", [0, 1, 9999, 3, 4], [0, 1, 1, 3, 4], "jumps for one row"),
+        ("Time (s)", [0, 10, 20, 30, 0, 31, 40], [0, 10, 20, 30, 30, 31, 40], "jumps away"),
+        ("Time (s)", [0, 1, 9999, 3, 4], [0, 1, 1, 3, 4], "jumps away"),
         ("Time (s)", [0, 10, 20, 0, 10, 0, 10], [0, 10, 20, 20, 30, 30, 40], "restarts 2 times"),
         ("Time (s)", [5, 10, 15, 5, 10], [5, 10, 15, 20, 25], "restarts 1 time, from line 5"),
         ("Time (s)", [0, 1, 2, 4, 3, 5], [0, 1, 2, 3, 4, 5], "sorted"),

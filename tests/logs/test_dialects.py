@@ -127,7 +127,7 @@ def test_a_whole_last_line_needs_no_line_end(write):
 def test_a_repeated_header_and_a_footer_are_dropped(write):
     found = read_log(write(HEADER, *ROWS[:9], HEADER, *ROWS[9:], "Mean,0.3,3.7,26")).describe()
     assert (found["rows"], found["dropped_rows"]) == (24, 2)
-    assert "from line 11" in found["warnings"][0]
+    assert ("'Mean', from line 27" in found["warnings"][0], "from line 11" in found["warnings"][1]) == (True, True)
 
 
 @pytest.mark.parametrize("header", ["Time (s),Voltage (V),Current (A),T", HEADER.replace("(A)", "(mA)")])

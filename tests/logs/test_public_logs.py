@@ -5,10 +5,12 @@ import json
 import numpy as np
 import pytest
 
+import ebullio
 from ebullio._base.errors import InputError
 from ebullio._lab.logs.log import read_log
 from ebullio._lab.logs.schema import Columns
 from ebullio._lab.logs.table import read_table
+from ebullio._loads.route import RouteColumns, read_route
 
 EXPORTS = {
     "arbin/mits_aux_temp.csv": "Arbin",
@@ -130,3 +132,30 @@ def test_the_lower_of_two_header_rows_names_the_columns(shared):
 def test_a_plain_table(shared, name, column, unit, top):
     table = read_table(shared / "data" / name)
     assert (table.unit(column), table.numbers(column).max()) == (unit, pytest.approx(top))
+
+
+FAULTS = """bdf_with_source_columns.csv channel_per_row.csv clocks_go_forward.csv dew_point.csv excess_temperature.csv
+hole_under_load.csv millisecond_column.csv one_bad_row.csv phase_angle.mpt potentiostat_discharge.dta
+potentiostat_rest.dta serial_monitor.txt shift_jis.csv short_test_hidden.mat total_row.csv two_current_columns.csv
+warm_start.toml"""
+
+
+@pytest.mark.parametrize("name", FAULTS.split())
+def test_an_awkward_file_gives_its_right_reading(shared, name):
+    folder = shared / "faults/files"
+    right = json.loads((folder / "expected.json").read_text(encoding="utf-8"))[name]
+    found = read_log(folder / right.get("log", name), Columns(sheet="fast" if name[-3:] == "mat" else None)).describe()
+    assert found["rows"] == right["rows"] - (name == "one_bad_row.csv")
+    for key in ("duration_s", "current_a", "voltage_v"):
+        assert found[key] == (right[key] and pytest.approx(right[key]))
+    assert found["temperatures_c"] == {key: pytest.approx(ends) for key, ends in right["temperatures_c"].items()}
+
+
+def test_the_awkward_cases_run_as_they_should(shared):
+    folder = shared / "faults/files"
+    result = ebullio.simulate(folder / "warm_start.toml")
+    assert (result.timeseries["ambient_c"].iloc[0], result.summary["peak_cell_c"]) == pytest.approx((20, 40), abs=0.01)
+    assert read_route(folder / "gps_trip.csv", RouteColumns()).distance_m(60) == pytest.approx(245.87, abs=0.01)
+    for name in ("bpx_placeholder_ocp.json", "bpx_1_1_hysteresis.json"):
+        model = ebullio.characterise(ebullio.Case(characterise={"bpx": folder / name})).cell.electrical
+        assert (model.ocv_v.value[0], model.ocv_v.value[-1], model.hysteresis_mv) == pytest.approx((2.915, 4.1875, 20))

@@ -23,6 +23,15 @@ _LOOKS_LIKE_PATH = re.compile(
 )
 _LIST_OF_NUMBERS = re.compile(r"\[\n((?: +[-+.\de]+,\n)+) *\]")
 _FORMULA_AFTER_SEPARATOR = re.compile(r"""(?<=[;\t\r\n])(?=(?:[^\S\t\r\n]|")*+[=+\-@])""")
+_JAPANESE = "時間 時刻 日時 電流 電圧 温度 速度 車速 容量 サイクル 測定 ℃ °C"
+_CHINESE = "时间 电流 电压 温度 速度 车速 容量 循环 ℃"
+_WORDS = {
+    "utf-8": f"{_JAPANESE} {_CHINESE}",
+    "gb18030": _CHINESE,
+    "cp932": _JAPANESE,
+    "cp949": "시간 전류 전압 온도 속도 용량 ℃",
+    "cp950": "時間 電流 電壓 溫度 速度 容量",
+}
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it starts with
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -46,7 +55,7 @@ def read_bytes(path: Path, max_bytes: int) -> bytes:
 
 
 def decode(data: bytes) -> tuple[str, str]:
-    """Text and its encoding: by the byte-order mark, else UTF-16 by its zeros, else UTF-8, else cp1252."""
+    """Text and its encoding: by the byte-order mark, else UTF-16 by its zeros, else UTF-8, else a code page."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return data.decode(encoding, errors="replace").lstrip("\ufeff"), encoding
@@ -57,7 +66,13 @@ def decode(data: bytes) -> tuple[str, str]:
     try:
         return data.decode("utf-8"), "utf-8"
     except UnicodeDecodeError:
-        return data.decode("cp1252", errors="replace"), "cp1252"
+        head = data[:200_000]
+    # Nearly any bytes are valid in these code pages, so only words tell them apart. UTF-8 may have a stray byte.
+    found = {
+        page: sum(len(word) for word in words.split() if word.encode(page) in head) for page, words in _WORDS.items()
+    }
+    encoding = max(found, key=found.__getitem__) if any(found.values()) else "cp1252"
+    return data.decode(encoding, errors="replace"), encoding
 
 
 def read_toml(path: Path) -> dict[str, Any]:

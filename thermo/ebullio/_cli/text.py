@@ -77,6 +77,8 @@ def _log(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
         if file.get(key)
     ]
     yield "Format", f"{summary['format']} ({', '.join(dialect) or file['container']})"
+    if len(tables := file.get("sheets", ())) > 1:
+        yield "Table", f"{file['sheet']!r}, of {_some(tables)}"
     duration = "" if summary["duration_s"] is None else f" over {summary['duration_s']:,.6g} s"
     yield "Rows", f"{summary['rows']:,}{duration}, {summary['dropped_rows']:,} dropped"
     ranges = {"current": ("current_a", "A"), "voltage": ("voltage_v", "V"), "power": ("power_w", "W")}
@@ -91,10 +93,16 @@ def _log(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
             "Sign",
             f"discharge is {file['discharge_sign']} in the file, by {file['sign_settled_by']}; it is positive above",
         )
+    if summary["ambient"]:
+        yield "Ambient", ", ".join(map(repr, summary["ambient"]))
     for name, reason in summary["dead_probes"].items():
         yield "Dead probe", f"{name!r}: {reason}"
     if unused := [*file["other_temperatures"], *file["unused_columns"]]:
-        yield "Not used", ", ".join(map(repr, unused[:30])) + (", …" if len(unused) > 30 else "")
+        yield "Not used", _some(unused)
+
+
+def _some(names: list[str]) -> str:
+    return ", ".join(map(repr, names[:30])) + (", …" if len(names) > 30 else "")
 
 
 def _frames(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:

@@ -17,10 +17,15 @@ FASTEST_KM_H = 600.0
 STEEPEST_PERCENT = 100.0
 
 _NAMES = {
-    "time": re.compile(r"\b(times?|t|s|secs?|seconds|elapsed|timestamp|zeit|tempo|temps|tiempo)\b"),
-    "speed": re.compile(r"\b(speed|velocity|vel|v|geschwindigkeit|velocit[aà]|vitesse|velocidad|mph|kph|kmh|mps)\b"),
+    "time": re.compile(
+        r"\b(times?|t|s|secs?|seconds|elapsed|timestamp|datetime|utc|zeit|tempo|temps|tiempo)\b|時[間刻]|时间"
+    ),
+    "speed": re.compile(
+        r"\b(speed|velocity|vel|v|geschwindigkeit|velocit[aà]|vitesse|velocidad|mph|kph|kmh|mps)\b|速度|[車车]速"
+    ),
     "grade": re.compile(r"\b(grade|gradient|slope|incline|steigung|pendenza|pente)\b"),
 }
+_AS_IN_A_LOG = {"time_unit", "date_order", "decimal", "sheet"}
 _OF_SOMETHING_ELSE = re.compile(r"\b(motor|engine|rpm|wind|fan|limit|max|min(?!$))\b")
 _SPEEDS = {
     "km/h": (re.compile(r"\b(km ?(per )?(h|hr|hour)|kph|kmph|kilomet(er|re)s per hour)\b"), 1 / 3.6),
@@ -64,13 +69,23 @@ class RouteColumns(Model):
     """The grade."""
     grade_unit: Literal["%", "fraction", "degrees"] | None = None
     """Its unit, where the header does not give one."""
+    time_unit: Literal["ms", "s", "min", "h", "d"] | None = None
+    """The unit of the time, where the header does not give one. For times like 12:30, that of the first field."""
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    """The order of day, month and year, where the dates can be read in two ways."""
+    decimal: Literal[".", ","] | None = None
+    """The decimal mark, where numbers such as 1,234 can be read in two ways."""
+    sheet: str | int | None = None
+    """The sheet of a workbook, or the variable of a MATLAB file."""
 
 
 def read_route(path: Path, columns: RouteColumns) -> Route:
     """A unit of speed or grade is never guessed: mph read as km/h would look right."""
+    from ebullio._lab.logs.holes import holes
+    from ebullio._lab.logs.schema import Columns
     from ebullio._lab.logs.table import read_table
 
-    table = read_table(path)
+    table = read_table(path, Columns.parse(columns.model_dump(include=_AS_IN_A_LOG), "load.vehicle.columns"))
     speed = columns.speed or _speed_column(table)
     time = columns.time or _time_column(table, speed)
     grade = columns.grade or next(iter(_named(table, "grade")), None)
@@ -81,17 +96,24 @@ def read_route(path: Path, columns: RouteColumns) -> Route:
             f"{path}: the column {quoted(speed)} does not state its unit. Set load.vehicle.columns.speed_unit to "
             '"km/h", "mph" or "m/s".'
         )
-    time_s, speed_m_s = _seconds(table, time), table.numbers(speed) * _SPEEDS[unit][1]
+    if not columns.time_unit:
+        _check_is_a_time(table, time)
+    (time_s, warnings), speed_m_s = table.seconds(time), table.numbers(speed) * _SPEEDS[unit][1]
     rise = _rise_over_run(table, grade, columns.grade_unit) if grade else np.zeros(time_s.size)
 
     rows = np.column_stack((time_s, speed_m_s, rise))
     kept = ~np.isnan(rows).any(axis=1)
-    gaps = [f"{path.name}: left out {(~kept).sum()} of its rows, for empty cells."] if not kept.all() else []
+    if not kept.all():
+        warnings.append(f"{path.name}: left out {(~kept).sum()} of its rows, for empty cells.")
     rows = rows[kept]
     if len(rows) < 2:
         raise InputError(f"{path}: a drive cycle needs at least two rows with a time and a speed.")
     rows = rows[np.append(True, (rows[1:] != rows[:-1]).any(axis=1))]  # a row that is written twice
-    route = Route(rows[:, 0], rows[:, 1], rows[:, 2], (*table.warnings, *gaps))
+    if found := holes(rows[:, 0] - rows[0, 0], rows[:, 1]):
+        warnings.append(
+            f"{path.name}: {found.describe(f'at {3.6 * found.load:.3g} km/h')} The vehicle is taken to go on."
+        )
+    route = Route(rows[:, 0] - rows[0, 0], rows[:, 1], rows[:, 2], (*table.warnings, *warnings))
     for what, values, low, high in (
         ("speed in km/h", 3.6 * route.speed_m_s, 0.0, FASTEST_KM_H),
         ("grade in %", 100 * route.grade, -STEEPEST_PERCENT, STEEPEST_PERCENT),
@@ -118,7 +140,11 @@ def _named(table: "Table", role: str) -> list[str]:
 
 
 def _speed_unit(table: "Table", column: str | int) -> str | None:
-    return next((unit for unit, (spelled, _) in _SPEEDS.items() if spelled.search(_words(table, column))), None)
+    texts = (
+        table.unit(column).casefold().replace("/", " "),
+        _words(table, column),
+    )  # the cells' unit before the name's
+    return next((unit for text in texts for unit, (spelled, _) in _SPEEDS.items() if spelled.search(text)), None)
 
 
 def _speed_column(table: "Table") -> str:
@@ -139,7 +165,7 @@ def _speed_column(table: "Table") -> str:
 
 def _time_column(table: "Table", speed: str | int) -> str:
     named = [name for name in _named(table, "time") if name != speed and "m s" not in _words(table, name)]
-    named = [name for name in named if not _speed_unit(table, name)]
+    named = [name for name in named if not _speed_unit(table, name)] or table.clock_names()
     if not named and (len(table.names) != 2 or table.names[0] == speed):
         raise _not_found(table, "time")
     return (named or table.names)[0]
@@ -152,13 +178,12 @@ def _not_found(table: "Table", role: str) -> InputError:
     )
 
 
-def _seconds(table: "Table", column: str | int) -> Array:
+def _check_is_a_time(table: "Table", column: str | int) -> None:
     from ebullio._lab.logs.units import unit_named
 
     unit = unit_named(table.unit(column) or "s")
     if unit is None or unit.quantity != "time":
         raise InputError(f"{table.path}: the column {quoted(column)} is not a time. Set load.vehicle.columns.time.")
-    return table.numbers(column) * unit.scale
 
 
 def _rise_over_run(table: "Table", column: str | int, unit: str | None) -> Array:

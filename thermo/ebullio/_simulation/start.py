@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import compress
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from ebullio._base.integrals import cumulative_trapezoid
 from ebullio._base.units import Array
 from ebullio._cell.electrical import Charge, Electrical, Measured, Variation
 from ebullio._cooling.strategy import Findings
+from ebullio._lab.logs.notes import listed
 from ebullio._loads.jumps import Jumps
 from ebullio._loads.segment import Nominal
 from ebullio._pack.pack import Pack
@@ -21,6 +23,7 @@ if TYPE_CHECKING:
 
 ROOM_C = 25.0
 _RESTED_C_RATE = 0.05
+_SAME_K = 2.0
 
 
 class Ambient(NamedTuple):
@@ -45,7 +48,8 @@ def calibrated(scenario: Scenario, log: "Log | None", notes: Findings) -> dict[s
         return {}
     from ebullio._lab.logs.log import DeadProbe
 
-    notes.warnings += log.warnings
+    notes.warnings += [warning for warning in log.warnings if warning not in log.cautions]
+    notes.cautions += log.cautions
     channels = {}
     for name, sensor in scenario.sensors.items():
         try:
@@ -56,7 +60,7 @@ def calibrated(scenario: Scenario, log: "Log | None", notes: Findings) -> dict[s
             raise InputError(f"sensors: {error}") from None
         else:
             channels[name] = replace(channel, values=sensor.gain * channel.values + sensor.offset_k)
-    used = {channel.name for channel in channels.values()}
+    used = {channel.name for channel in (*channels.values(), *_named_ambient(scenario, log, channels))}
     if unused := [name for name in log.temperatures if name not in used]:
         notes.warnings.append(f"Logged, but not placed in [sensors] and so not compared: {', '.join(unused)}.")
     return channels
@@ -79,11 +83,17 @@ def first_temperatures(
     outside = [channel for name, channel in measured.items() if sensors[name].at == "ambient"]
     outside = outside or ([log.ambient] if log and log.ambient else [])
     probes = [channel for name, channel in measured.items() if sensors[name].in_cell]
-    if log and not sensors:
-        probes = list(log.temperatures.values())
-    ambient = _logged_ambient(outside) if outside else None
-    firsts = [float(np.interp(start_s, probe.time_s, probe.values)) for probe in probes]
+    if log and not probes:
+        probes = log.likeliest_on_cell(named_so=bool(sensors), placed=[one.name for one in measured.values()])
+        if probes and conditions.initial_c is None:
+            notes.assumptions.append(
+                f"The cell starts at the first temperature of {listed(one.name for one in probes)}."
+            )
+    firsts = [_first_c(probe, start_s) for probe in probes]
     logged_c = float(np.median(firsts)) if firsts else None
+    if log and (named := _named_ambient(scenario, log, measured)):
+        outside = _as_ambient(named, conditions.ambient_c, start_s, logged_c, notes)
+    ambient = _logged_ambient(outside) if outside else None
     if ambient is None:
         ambient_c = conditions.ambient_c
         if ambient_c is None:
@@ -95,12 +105,45 @@ def first_temperatures(
         notes.warnings.append("conditions.ambient_c is not used, since the log has the ambient.")
     if conditions.initial_c is not None:
         return ambient, conditions.initial_c
-    if logged_c is not None and max(firsts) - min(firsts) > 2:
+    if logged_c is not None and max(firsts) - min(firsts) > _SAME_K:
         notes.warnings.append(
             f"The log's probes start {max(firsts) - min(firsts):.1f} K apart, but the cell starts uniform, at "
             f"{logged_c:.1f} °C. Set conditions.initial_c if that is wrong."
         )
     return ambient, float(ambient.at(np.array(start_s))) if logged_c is None else logged_c
+
+
+def _first_c(probe: "Channel", start_s: float) -> float:
+    return float(np.interp(start_s, probe.time_s, probe.values))
+
+
+def _named_ambient(scenario: Scenario, log: "Log", measured: Mapping[str, "Channel"]) -> list["Channel"]:
+    """A column's name counts only where the case names no ambient column itself."""
+    if log.ambient or any(scenario.sensors[name].at == "ambient" for name in measured):
+        return []
+    return log.named_ambient([channel.name for channel in measured.values()])
+
+
+def _as_ambient(
+    named: list["Channel"], given_c: float | None, start_s: float, cell_c: float | None, notes: Findings
+) -> list["Channel"]:
+    """Those that agree with the one nearest to the cell, unless the case gives a value."""
+    firsts = np.array([_first_c(channel, start_s) for channel in named])
+    nearest_c = firsts[np.abs(firsts - (cell_c or 0.0)).argmin()]
+    agree = np.abs(firsts - nearest_c) <= _SAME_K
+    used, others = (listed(one.name for one in compress(named, kept)) for kept in (agree, ~agree))
+    if given_c is not None:
+        if abs(given_c - nearest_c) > _SAME_K / 2:
+            notes.warnings.append(
+                f"conditions.ambient_c is {given_c:g} °C and is used, but {used} starts at {nearest_c:.1f} °C."
+            )
+        return []
+    notes.assumptions.append(f"The ambient is the log's {used}, going by the name.")
+    if others:
+        notes.warnings.append(
+            f"The log's {others} is named as an ambient too, but differs and is not used. See load.columns.ambient."
+        )
+    return list(compress(named, agree))
 
 
 def first_soc(

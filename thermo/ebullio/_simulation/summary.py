@@ -50,6 +50,7 @@ def summarise(rig: Rig, loop: Loop, ending: Ending, comparisons: list[Comparison
 
     verdicts = judge(rig.scenario.limits, summary)
     cautions = [
+        *rig.notes.cautions,
         *loop.events.cautions.values(),
         *cautions_of(rig.scenario, loop.recorder, summary),
         *cooled.cautions,

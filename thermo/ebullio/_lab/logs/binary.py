@@ -1,4 +1,4 @@
-"""Workbooks, MATLAB, TDMS and Neware files, each through its library, as one or more sheets."""
+"""Workbooks, MATLAB, TDMS, Parquet and Neware files, each through its library, as one or more sheets."""
 
 import datetime
 import io
@@ -16,7 +16,7 @@ from ebullio._lab.logs.cells import decimal_mark, is_number
 from ebullio._lab.logs.layout import HEAD_ROWS, find_layout, is_nested
 from ebullio._lab.logs.names import key_of
 from ebullio._lab.logs.notes import Notes
-from ebullio._lab.logs.packed import check_archive, check_matlab, check_workbook_cells
+from ebullio._lab.logs.packed import check_archive, check_matlab, check_parquet, check_workbook_cells
 from ebullio._lab.logs.schema import Columns
 from ebullio._lab.logs.sheet import Column, Sheet, cells_of, check_size
 
@@ -95,7 +95,13 @@ def _struct_sheets(fields: dict[str, Any], path: tuple[str, ...], notes: Notes) 
     """Each matrix is a sheet, and so is each set of equally long vectors in one struct."""
     vectors = defaultdict(list)
     for name, value in fields.items():
-        if isinstance(value, list) and all(isinstance(item, dict) for item in value):
+        if type(value).__name__ == "MatlabOpaque":
+            notes.warn("it holds an object, such as a table, which cannot be read. Save that with writetable.")
+            continue
+        if hasattr(value, "_fieldnames"):  # a struct in a cell array of mixed kinds
+            value = {key: getattr(value, key) for key in value._fieldnames}
+        is_cell_array = isinstance(value, np.ndarray) and value.dtype == object and value.ndim > 0
+        if (isinstance(value, list) or is_cell_array) and not all(np.isscalar(item) for item in value):
             value = {str(number): item for number, item in enumerate(value, 1)}
         if isinstance(value, dict) and len(path) < _DEEPEST_STRUCT:
             yield from _struct_sheets(value, (*path, name), notes)
@@ -140,6 +146,31 @@ def read_tdms(data: bytes, options: Columns, notes: Notes) -> list[Sheet]:
         taken = any(sheet.name == group for sheet in sheets)
         sheets.append(_sheet(columns, f"{group}/{columns[0].name}" if taken else group))
     return sheets
+
+
+def read_parquet(data: bytes, options: Columns, notes: Notes) -> list[Sheet]:
+    parquet = import_extra("pyarrow.parquet", "parquet", f"Reading {notes.path.name}")
+    with _library("a Parquet file", notes):
+        texts = check_parquet(parquet.read_metadata(io.BytesIO(data)), notes)
+        # As a dictionary, a text that many rows repeat is held once.
+        file = parquet.ParquetFile(io.BytesIO(data), read_dictionary=texts)
+        table = file.read([field.name for field in file.schema_arrow if not field.type.num_fields], use_threads=False)
+        columns = [
+            Column(name, *_parquet_cells(cells.to_pandas()))
+            for name, cells in zip(table.column_names, table.columns, strict=True)
+        ]
+    return [_sheet(columns, "")] if columns else []
+
+
+def _parquet_cells(series: pd.Series) -> tuple[np.ndarray, str]:
+    """The cells, and the unit that their type gives them."""
+    if series.dtype.kind == "m":
+        return series.dt.total_seconds().to_numpy(), "s"
+    if isinstance(series.dtype, pd.DatetimeTZDtype):
+        return cells_of(series.dt.tz_convert(None).to_numpy()) + "Z", ""
+    if series.dtype == object:  # decimals, dates and times of day
+        return series.map(str, na_action="ignore").to_numpy(object), ""
+    return cells_of(series.to_numpy()), ""
 
 
 def read_neware(data: bytes, options: Columns, notes: Notes) -> list[Sheet]:

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 
 from ebullio._lab.logs.stamps import is_stamp
+from ebullio._lab.logs.units import is_unit
 
 _GROUPING = str.maketrans({"−": "-", "–": "-"} | dict.fromkeys(" \u00a0\u202f\u2009'\u2019"))
 _EXPONENT = r"(?:[eE][-+]?[0-9]+)?"
@@ -14,6 +15,7 @@ _NUMBER = re.compile(
     rf"(?:(?!(?P=group))[.,][0-9]+)?){_EXPONENT}"
 )
 _EITHER_WAY = re.compile(r"[-+−–]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+_QUANTITY = re.compile(r"([-+−–]? *[0-9.,][0-9.,\s]*?(?:[eE][-+]?[0-9]+)?)\s*([^0-9.,\s:+-].*)")
 _MISSING = re.compile(r"[-+]?(?:nan|inf|infinity)|#?n/?a|null|none|[-–?*+.]*|#[a-z/0]+[!?]", re.IGNORECASE)
 
 
@@ -33,6 +35,12 @@ def tidied(cell: object) -> str:
 def is_value(text: str) -> bool:
     """A number, a date or a clock time."""
     return is_number(text) or is_stamp(text)
+
+
+def split_quantity(text: str) -> tuple[str, str] | None:
+    """The number and the unit of a cell such as `12 km/h`."""
+    found = _QUANTITY.fullmatch(text.strip()) if len(text) < 60 else None
+    return (found[1], found[2]) if found and is_number(found[1]) and is_unit(found[2]) else None
 
 
 def is_missing(text: str) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from ebullio._lab.logs.cells import is_missing, is_value
+from ebullio._lab.logs.cells import is_missing, is_value, split_quantity
 from ebullio._lab.logs.names import key_of, label_of
 from ebullio._lab.logs.units import is_unit
 
@@ -36,6 +36,7 @@ class Layout:
 
 def find_layout(rows: Sequence[Row]) -> Layout | None:
     """The layout of the head of a file, whose cells have been stripped. None if no row holds values."""
+    rows = without_units(rows)
     held = _value_columns(rows)
     if not held:
         return None
@@ -72,6 +73,15 @@ def find_layout(rows: Sequence[Row]) -> Layout | None:
     units = next((at for at in above if at > header and _is_units(rows[at])), None)
     last = max(headers[0], units or 0)
     return Layout(last + 1, header, rows[header], () if units is None else rows[units])
+
+
+def without_units(rows: Sequence[Row]) -> Sequence[Row]:
+    """With bare numbers in the columns where most of the last rows have a unit too."""
+    last = [row for row in rows[-_SAMPLE_ROWS:] if any(row)]
+    counts = Counter(at for row in last for at, cell in enumerate(row) if split_quantity(cell))
+    if not (columns := {at for at, count in counts.items() if 2 * count > len(last)}):
+        return rows
+    return [[((at in columns and split_quantity(cell)) or (cell,))[0] for at, cell in enumerate(row)] for row in rows]
 
 
 def is_nested(rows: Sequence[Row]) -> bool:
@@ -142,7 +152,7 @@ def _heads_a_log(row: Row, held: list[int]) -> bool:
 
 def _is_units(row: Row) -> bool:
     cells = [cell for cell in row if not is_missing(cell)]
-    units = [cell for cell in cells if is_unit(cell) or (cell[0] in "[(" and cell[-1] in ")]")]
+    units = [cell for cell in cells if is_unit(cell) or cell == "#" or (cell[0] in "[(" and cell[-1] in ")]")]
     if any(count > (1 if len(unit) > 1 else 2) for unit, count in Counter(units).items()):
         return True  # names differ from one another
     named = any(len(cell) > 3 and not is_unit(cell) and label_of(cell).kind in ("current", "voltage") for cell in cells)

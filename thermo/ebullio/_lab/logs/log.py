@@ -2,11 +2,11 @@
 
 import copy
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 
@@ -14,7 +14,9 @@ from ebullio._base.errors import InputError, quoted, suggestion
 from ebullio._base.units import Array
 from ebullio._lab.logs.channel import Channel, channel_of
 from ebullio._lab.logs.formats import read_sheet
+from ebullio._lab.logs.holes import holes
 from ebullio._lab.logs.merge import joined, settle_signs, shifts_s
+from ebullio._lab.logs.names import Place, place_of
 from ebullio._lab.logs.notes import Notes
 from ebullio._lab.logs.probes import screen
 from ebullio._lab.logs.reading import Reading, interpret
@@ -47,6 +49,8 @@ class Log:
     warnings: tuple[str, ...] = ()
     dead_probes: dict[str, str] = field(default_factory=dict)
     """Why each was set aside."""
+    cautions: tuple[str, ...] = ()
+    """Those of the warnings that put a run's verdict in doubt."""
     _spare: dict[str, list[tuple[Array, Array]]] = field(default_factory=dict, repr=False)
     _files: tuple[dict[str, Any], ...] = field(default=(), repr=False)
     _duration_s: float | None = None
@@ -55,6 +59,23 @@ class Log:
     def probes(self) -> dict[str, Channel]:
         """Every temperature, the ambient included."""
         return self.temperatures | ({self.ambient.name: self.ambient} if self.ambient else {})
+
+    def named_ambient(self, placed: Container[str] = ()) -> list[Channel]:
+        """The probes whose names say that they are in the air round the cell, except those that are `placed`.
+
+        A chamber comes before the room that it stands in. A constant 0 °C is what an unplugged probe reads.
+        """
+        cold = all(abs(one.values[0]) < 5 for one in self.likeliest_on_cell())
+        found = (self._at("chamber", placed), self._at("room", placed))
+        return next(filter(None, ([one for one in some if cold or one.values.any()] for some in found)), [])
+
+    def likeliest_on_cell(self, named_so: bool = False, placed: Container[str] = ()) -> list[Channel]:
+        """The probes whose names put them nearest to the cell, except those that are `placed`."""
+        places = get_args(Place)[: 1 if named_so else None]
+        return next(filter(None, (self._at(place, placed) for place in places)), [])
+
+    def _at(self, place: Place, placed: Container[str]) -> list[Channel]:
+        return [one for name, one in self.temperatures.items() if name not in placed and place_of(name) == place]
 
     def temperature(self, name: str) -> Channel:
         """A temperature by its column's name, even one that the reader did not take for a probe."""
@@ -70,7 +91,7 @@ class Log:
         if reason is None:
             parts = []
             for time_s, values_c in self._spare[name]:
-                good, _, reason = screen(values_c, may_be_constant=True)
+                good, _, reason = screen(values_c, time_s, may_be_constant=True)
                 parts += [] if reason else [Channel(name, time_s[good], values_c[good])]
             if parts:
                 return joined(parts)[0]
@@ -88,6 +109,7 @@ class Log:
             "voltage_v": self.voltage.range if self.voltage else None,
             "power_w": self.power.range if self.power else None,
             "temperatures_c": {name: channel.range for name, channel in self.probes.items()},
+            "ambient": [one.name for one in ([self.ambient] if self.ambient else self.named_ambient())],
             "dead_probes": dict(self.dead_probes),
             "files": copy.deepcopy(list(self._files)),
             "warnings": list(self.warnings),
@@ -201,6 +223,8 @@ def _merged(readings: list[Reading], offsets_s: list[float], discharge_sign: Dis
     voltage = electrical("voltage")
     settle_signs(readings, times_s, voltage, discharge_sign)
     current, power = electrical("current"), electrical("power")
+    if flow := current or power:
+        _report_holes(flow, "current" if current else "power", timed)
     temperatures = _temperatures(timed)
     ambient = next((reading.ambient for reading in readings if reading.ambient), None)
     dead = {name: why for reading in readings for name, why in reading.dead.items() if name not in temperatures}
@@ -209,7 +233,6 @@ def _merged(readings: list[Reading], offsets_s: list[float], discharge_sign: Dis
         reading.account["shift_s"] = float(shift)
         if ambient in dead and ambient == reading.ambient:
             reading.notes.doubt(f"columns.ambient: the probe {quoted(ambient)} is dead: {dead[ambient]}.")
-        flow = current or power
         if flow and not reading.electrical and (time_s[0] > flow.time_s[-1] or time_s[-1] < flow.time_s[0]):
             reading.notes.warn(
                 f"it runs from {time_s[0]:.0f} to {time_s[-1]:.0f} s and the load from {flow.time_s[0]:.0f} to "
@@ -229,9 +252,23 @@ def _merged(readings: list[Reading], offsets_s: list[float], discharge_sign: Dis
         ambient_channel,
         tuple(dict.fromkeys(warning for reading in readings for warning in reading.notes.warnings)),
         dead,
+        tuple(caution for reading in readings for caution in reading.notes.cautions),
         dict(spare),
         tuple(reading.account for reading in readings),
         duration_s if clocked else None,
+    )
+
+
+def _report_holes(flow: Channel, kind: str, timed: list[tuple[Reading, Array]]) -> None:
+    if not (found := holes(flow.time_s, flow.values)):
+        return
+    notes = next(
+        one.notes for one, time_s in timed if kind in one.electrical and time_s[0] <= found.start_s <= time_s[-1]
+    )
+    hole = found.describe(f"under {abs(found.load):.3g} {'A' if kind == 'current' else 'W'}")
+    (notes.caution if found.matters else notes.warn)(
+        f"{hole} The {kind} is taken to flow throughout. If the test was paused, or the clock was changed, mend the "
+        "times, or add a row of 0 at each end of the pause."
     )
 
 

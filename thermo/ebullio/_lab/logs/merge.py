@@ -8,10 +8,11 @@ import numpy as np
 from ebullio._base.errors import plural, quoted
 from ebullio._base.units import Array
 from ebullio._lab.logs.channel import Channel
-from ebullio._lab.logs.clock import Wall
+from ebullio._lab.logs.dates import Wall
 from ebullio._lab.logs.reading import Reading
 from ebullio._lab.logs.schema import DischargeSign
 from ebullio._lab.logs.sign import loaded, lost_its_sign, one_signed, sign_by_voltage
+from ebullio._lab.logs.spikes import steady
 from ebullio._lab.logs.stamps import DAY_S
 
 _NEGLIGIBLE = 0.002  # A or W: no cylindrical cell is warmed by it, whichever way it flows
@@ -118,11 +119,23 @@ def _verdict(
     reading: Reading, time_s: Array, other_voltage: Channel | None, stated: DischargeSign | None
 ) -> tuple[str | None, str]:
     """The sign that discharge has in the file, and how that is known. The latter is empty if it is not."""
+    if reading.signed_by:
+        return "positive", reading.signed_by
     name, flow = reading.electrical[_flow(reading)]
     notes, vendor = reading.notes, reading.vendor
     state, direction = reading.direction or ("", np.zeros(len(flow)))
-    by_state = _by_state(direction, flow, vendor.may_be_unsigned)
-    unmarked = (direction[loaded(flow)] == 0).sum()
+    voltage = reading.electrical["voltage"][1] if "voltage" in reading.electrical else None
+    if voltage is None and other_voltage:
+        voltage = np.interp(time_s, other_voltage.time_s, other_voltage.values, left=np.nan, right=np.nan)
+    if not (known := np.isfinite(flow)).all():
+        flow, direction, voltage = flow[known], direction[known], None if voltage is None else voltage[known]
+    all_flow, all_voltage = flow, voltage
+    rows = steady(flow, voltage) if len(flow) else slice(None)
+    flow, direction, voltage = flow[rows], direction[rows], None if voltage is None else voltage[rows]
+
+    on = loaded(flow)
+    unmarked = int(np.count_nonzero(on & (direction == 0)))
+    by_state = _by_state(direction, flow, on, vendor.may_be_unsigned) if reading.direction else None
     if by_state == "unsigned":
         if unmarked:
             notes.warn(
@@ -131,11 +144,8 @@ def _verdict(
             )
         return by_state, f"the column {quoted(state)}"
 
-    voltage = reading.electrical["voltage"][1] if "voltage" in reading.electrical else None
-    if voltage is None and other_voltage:
-        voltage = np.interp(time_s, other_voltage.time_s, other_voltage.values, left=np.nan, right=np.nan)
     by_voltage = None
-    if voltage is not None and (both := np.isfinite(flow) & np.isfinite(voltage)).sum() > 1:
+    if voltage is not None and (both := np.isfinite(voltage)).sum() > 1:
         pair = (flow, voltage) if both.all() else (flow[both], voltage[both])
         if unmarked and lost_its_sign(*pair):
             (notes.warn if stated else notes.doubt)(
@@ -144,6 +154,11 @@ def _verdict(
             )
             return stated, "discharge_sign" if stated else _UNSETTLED
         by_voltage = sign_by_voltage(*pair)
+        if all_voltage is not None and not (by_voltage or stated or by_state or vendor.discharge_sign):
+            both = np.isfinite(all_voltage)
+            by_voltage = sign_by_voltage(all_flow[both], all_voltage[both])
+            if by_voltage:
+                notes.warn(f"only a few rows show that discharge is {by_voltage}. Set discharge_sign to be sure.")
 
     if stated:
         if by_state not in (None, stated):
@@ -166,12 +181,12 @@ def _verdict(
     return by_voltage, "the voltage" if by_voltage else ""
 
 
-def _by_state(direction: Array, flow: Array, may_be_unsigned: bool) -> str | None:
-    marked = loaded(flow) & (direction != 0)
+def _by_state(direction: Array, flow: Array, on: np.ndarray, may_be_unsigned: bool) -> str | None:
+    marked = on & (direction != 0)
     if not marked.any():
         return None
     # Sums over all rows, since a slow discharge beside a fast charge is too small to count as load.
-    charge, discharge = np.nansum(flow[direction < 0]), np.nansum(flow[direction > 0])
+    charge, discharge = flow.sum(where=direction < 0), flow.sum(where=direction > 0)
     if one_signed(flow) and (charge * discharge > 0 or (may_be_unsigned and min(charge, discharge) >= 0)):
         return "unsigned"
     agreement = np.mean(np.sign(flow[marked]) * direction[marked])
@@ -181,7 +196,7 @@ def _by_state(direction: Array, flow: Array, may_be_unsigned: bool) -> str | Non
 def _filled(direction: Array) -> Array:
     """Each row's direction, or the last one given, or else the first."""
     given = np.flatnonzero(direction)
-    return direction[given[np.maximum(np.searchsorted(given, np.arange(len(direction)), "right") - 1, 0)]]
+    return np.repeat(direction[given], np.diff(given[1:], prepend=0, append=len(direction)))
 
 
 def joined(parts: Sequence[Channel]) -> tuple[Channel, list[int]]:

@@ -2,24 +2,25 @@
 
 import re
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
-from ebullio._lab.logs.units import Unit, fold, split_unit, unit_named
+from ebullio._lab.logs.units import Unit, fold, split_unit, surely_degrees, unit_named
 
 # Names without their unit, spaces and punctuation. The earlier a name stands, the more it is preferred.
 _NAMES = {
     "time": "testtime totaltime cumulativetime progtime programtime progrzeit runtime elapsedtime timeelapsed elapsed"
     " totaltesttime experimenttime programduration testzeit laufzeit gesamtzeit 总时间 测试时间 time t xvalue"
-    " zeit temps tempo tiempo tijd relativetime reltime recordtime duration 时间",
+    " zeit temps tempo tiempo tijd relativetime reltime recordtime duration 时间 経過時間 時間 시간",
     "date": "datetime dateandtime timestamp dpttime dpt absolutetime abstime realtime systemtime scansweeptime unixtime"
-    " unix epoch epochtime utc zeitstempel datumzeit 绝对时间 clock clocktime timeofday uhrzeit date datum",
+    " unix epoch epochtime utc zeitstempel datumzeit 绝对时间 clock clocktime timeofday uhrzeit"
+    " 日時 時刻 date datum 日付",
     "step time": "steptime stepduration tstep schrittzeit schrittdauer 工步时间",
     "current": "current i amps mamps cur curr cellcurrent batterycurrent currentmeasured measuredcurrent icell ibat"
-    " ibatt packcurrent strom stromstärke courant corrente corriente stroom 电流",
+    " ibatt packcurrent strom stromstärke courant corrente corriente stroom 电流 電流 전류",
     "voltage": "voltage ecell eweece ewe u v volts volt mvolts vol potential cellvoltage batteryvoltage terminalvoltage"
     " voltagemeasured measuredvoltage vcell ucell vbat vbatt ubat ubatt"
-    " spannung tension tensione voltaje spanning 电压",
-    "power": "power p watts pwr cellpower batterypower leistung puissance potenza potencia 功率",
+    " spannung tension tensione voltaje spanning 电压 電圧 電壓 전압",
+    "power": "power p watts pwr cellpower batterypower leistung puissance potenza potencia 功率 電力",
     "state": "state md status steptype stepname stepstate mode command stepmode direction zustand 工步类型 状态",
 }
 _EXACT = {name: (kind, rank) for kind, names in _NAMES.items() for rank, name in enumerate(names.split())}
@@ -32,34 +33,63 @@ _WORDS = {
 }
 _NOT_THE_READING = re.compile(
     r"\b(set|setpoint|sp|target|soll|limit|range|control|max|min|vmax|vmin|aux|ocv|alarm|counter|cycle|step|index"
-    r"|density|rate|delta|error|heat|nominal|onset|oneset|end|d[a-z] d[a-z]|loss)\b"
+    r"|density|rate|delta|error|heat|nominal|onset|oneset|end|d[a-z] d[a-z]|loss"
+    r"|pump|fan|blower|chiller|compressor|valve|lamp|laser|peltier|tec|thermistor|ntc|rtd"
+    r"|remaining|time (to|left|constant))\b"
 )
-_TEMPERATURE = re.compile(
-    r"temp(?!s\b|o\b|t|l)|therm(oc|is|oe)|温度|^t [a-z0-9]|^t$|\bt \d|\b(tc|ntc|rtd|pt 1000?|surf|surface|skin|core)\b"
-    r"|\b(amb|ambient|chamber)\b|^t(amb|surf|core|cell|bat|air|s(?!ec|ta|te)|f|in|out|top|mid|bot|can|liq)"
+_THERMOMETER = re.compile(
+    r"temp(?!s\b|o\b|t|l)|therm(oc|is|oe)|[温溫]度|[室気]温|온도|^t [a-z0-9]|^t$|\bt \d|\b(tc|ntc|rtd|pt 1000?)\b"
+    r"|^t(amb|surf|core|cell|bat|air|s(?!ec|ta|te)|f|in(?!t)|int\b|out|top|mid|bot|can|liq)"
 )
-_ABOUT_A_TEMPERATURE = re.compile(r"\b(d t|dt|counter|alarm|rate|index|status|flag|units?|time|gradient|coefficient)\b")
-_COULOMBS_OR_C_RATE = re.compile(r"d? ?q( .*)?|(.* )?((dis)?charge|capacity|c?rate|current)")
+_PLACE = re.compile(r"\b(surf|surface|skin|core|amb|ambient|chamber)\b")
+_ABOUT_A_TEMPERATURE = re.compile(
+    r"\b(d t|dt|count|counts|counter|alarm|rate|index|id|status|state|flag|code|adc|units?|time|gradient|coefficient"
+    r"|resistance|voltage|colou?r)\b"
+)
+DERIVED = "derived from other channels"
 _OTHER_TEMPERATURES = {
-    "the instrument's own temperature": re.compile(r"\b(circuit|cpu|cjc?|cold junction|ic|pcb|board|mosfet)\b"),
-    "a setting": re.compile(r"\b(set|set ?point|sp(?! \d)|target|soll|limit|alarm)\b|^control$"),
-    "derived from other channels": re.compile(
-        r"^aux (tmax|tmin|ave t|δ? ?t)$|\b(delta|d ?t|diff|difference|gradient|gap of|rise)\b|δ"
+    "the instrument's own temperature": re.compile(
+        r"\b(circuit|[cg]pu|mcu|cjc?|cold junction|ic|pcb|board|mosfet|logger|controller)\b"
+    ),
+    "that of another machine": re.compile(r"\b(motor|engine|inverter|charger|psu)\b"),
+    "a setting": re.compile(r"\b(set|set ?point|sp(?! \d)|target|soll|limit|alarm|threshold)\b|^control$|設定|设定"),
+    "a property of the air or the fluid": re.compile(
+        r"\bt?(dew|frost|wet ?bulb|taupunkt|heat ?index|wind ?chill|feels ?like|humidex|colou?r|boiling ?point)"
+        r"|\bt?(sat|saturation|dp)\b|露[点點]"
+    ),
+    DERIVED: re.compile(
+        r"^aux (tmax|tmin|ave t|δ? ?t)$|δ|∆|\b(delta|d ?t|diff|difference|differential|gradient|gap of|rise|excess"
+        r"|minus|above amb\w*|over amb\w*|superheat|subcool\w*|spread|std|st ?dev|deviation|error|residual|offset"
+        r"|uncertainty)\b"
     ),
 }
-_SURROUNDINGS = re.compile(
-    r"amb|chamber|\bt?(air|room|env|environment|coolant|bath|inlet|fluid|liquid|oven|ev|tf|umgebung)\b"
+# T - Tamb and T1-T2, but not Temp - T1 or TC-Top.
+_SUBTRACTION = re.compile(
+    r"\b(?!temp|tc\b)t\w*\s*[-−–]\s*t[_ ]?(amb|inf|∞|air|env|room|ref|sat|cool|in|out|f\b|s|c|\d)", re.IGNORECASE
 )
+_ENCLOSURE = re.compile(r"chamber|\bt?(oven|incubator|klima\w*)\b")
+_ROOM = re.compile(r"\bt?amb|\bt?(air|room|env|environment\w*|umgebung\w*|raum\w*|ev)\b|[室気]温|[环環]境|周囲|雰囲気")
+_COOLANT = re.compile(r"\bt?(coolant|bath|inlet|outlet|fluid|liq|liquid|oil|water|vapou?r|tf)\b")
+_DOWNSTREAM = re.compile(r"\b(out|outlet|exit|exhaust|wall)\b")
+_ON_CELL = re.compile(r"\bt?(surf|skin|core|cell|bat(?!h)|akku|zell)|\bt?(can|case|tab)\b|[电電]池|セル|表面")
 _CHANNEL = re.compile(
     r"^[\d ]+$|\b(t|ch|chan|channel|kanal|ai|aux|sensor|probe|cell|can|tab|top|mid|middle|bottom|air)\b"
     r"|^(sp|spot|bx|box|el|li|ar|area|roi|cursor) \d"  # what a thermal camera's software measures
 )
 _SOMETHING_ELSE = re.compile(
     r"\b(so ?[ch]|do ?d|cap|capacity|charge|discharge|energy|ah|wh|resistance|ocv|speed|flow|pressure|humidity|rh"
-    r"|strain|force|mass|cycle|step|x value)\b"
+    r"|strain|force|mass|cycle|step|x value|angle|phase|phi|theta|tilt|capacitance|c?rate|light|level)\b"
+    r"|^d? ?q\b|current$|^c ?(s|p|dl)?$"
+)
+
+_NUMBERED = re.compile(
+    r"(\b(log|temp\w*|therm\w*|tc|ntc|rtd|pt|column|min|max|mean|avg|measured|[a-z]|\d+)\b| |[温溫]度)*"
 )
 
 BY_WORD, BY_UNIT = 100, 200
+
+Place = Literal["cell", "unknown", "elsewhere", "coolant", "chamber", "room"]
+"""From the likeliest to be on the cell to the least."""
 
 
 class Label(NamedTuple):
@@ -86,7 +116,7 @@ def label_of(name: str, declared_unit: str = "") -> Label:
         stem, unit_text, sure = stem if sure else name[:300], declared_unit, True
     unit = unit_named(unit_text)
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Za-z])(?=\d)|(?<=\d)(?=[A-Za-z])", " ", stem)
-    words = " ".join(re.sub(r"[\W_]", " ", fold(spaced)).split())
+    words = " ".join(re.sub(r"[^\w∆]|_", " ", fold(spaced)).split()) + " minus" * bool(_SUBTRACTION.search(stem))
     key = words.replace(" ", "")
     if not unit_text and (bare := unit_named(name) or unit_named(_UNIT_IN_NAME.get(key, ""))):
         unit, sure = bare, len(key) > 1 or name == "A"  # the name is nothing but a unit: Amps, Seconds, °C
@@ -107,17 +137,24 @@ def label_of(name: str, declared_unit: str = "") -> Label:
         ):
             return Label(kind, rank, unit, unit_text, words)
 
-    if unit_text.casefold() == "c" and _COULOMBS_OR_C_RATE.fullmatch(words) and not _TEMPERATURE.search(words):
-        return Label(None, 0, None, unit_text, words)
-    if quantity == "temperature" and sure:
-        return Label("temperature", 0, unit, unit_text, words)
-    if _TEMPERATURE.search(words) and not foreign:
+    by_name = _THERMOMETER.search(words) or (_PLACE.search(words) and not _SOMETHING_ELSE.search(words))
+    if quantity == "temperature" and (sure or name.strip()[-2:].casefold() == "_c"):
+        if sure and (by_name or surely_degrees(unit_text or name)):
+            return Label("temperature", 0, unit, unit_text, words)
+        placed = any(
+            pattern.search(words)
+            for pattern in (_CHANNEL, _ON_CELL, _ENCLOSURE, _ROOM, _COOLANT, *_OTHER_TEMPERATURES.values())
+        )
+        has_letter = re.search("[cfkæ]$", fold(unit_text or name))
+        if not by_name and (_SOMETHING_ELSE.search(words) or not (placed or has_letter)):
+            return Label(None, 0, None, unit_text, words)
+        if not by_name:
+            return Label("temperature", 0 if placed else BY_UNIT, unit, unit_text, words)
+    if by_name and not foreign:
         if quantity not in (None, "temperature") and not sure:
             unit, unit_text, quantity = None, "", None  # Temp_A, T_min
         if quantity in (None, "temperature") and not _ABOUT_A_TEMPERATURE.search(words):
             return Label("temperature", 0 if unit else BY_WORD, unit, unit_text, words)
-    if quantity == "temperature" and not sure and name.strip()[-2:].casefold() == "_c":
-        return Label("temperature", BY_UNIT, unit, unit_text, words)
 
     if not foreign and not _NOT_THE_READING.search(words):
         for kind, pattern in _WORDS.items():
@@ -142,7 +179,23 @@ def names_something_else(label: Label) -> bool:
 
 
 def is_surroundings(label: Label) -> bool:
-    return _SURROUNDINGS.search(label.words) is not None
+    return any(pattern.search(label.words) for pattern in (_ENCLOSURE, _ROOM, _COOLANT))
+
+
+def place_of(name: str) -> Place:
+    """Where a probe's name puts it."""
+    label = label_of(name)
+    words = label.words
+    if (_ENCLOSURE.search(words) or _ROOM.search(words)) and not _COOLANT.search(words.replace("inlet", "")):
+        # A chamber is named beside the cell that is in it, but "cell ambient" is the air.
+        if _ON_CELL.search(words) and not re.search(r"amb|env", words.replace("chamber", "")):
+            return "cell"
+        return "elsewhere" if _DOWNSTREAM.search(words) else "chamber" if _ENCLOSURE.search(words) else "room"
+    if _ON_CELL.search(words):
+        return "cell"
+    if _COOLANT.search(words):
+        return "coolant"
+    return "unknown" if _NUMBERED.fullmatch(words) or could_name_a_probe(label) else "elsewhere"
 
 
 def counts_from_start(label: Label) -> bool:

@@ -12,9 +12,15 @@ class Notes:
     path: Path
     strict: bool = True
     warnings: list[str] = field(default_factory=list)
+    cautions: list[str] = field(default_factory=list)
+    """The warnings that put a run's verdict in doubt."""
 
     def warn(self, message: str) -> None:
         self.warnings.append(f"{self.path.name}: {message}")
+
+    def caution(self, message: str) -> None:
+        self.warn(message)
+        self.cautions.append(self.warnings[-1])
 
     def doubt(self, message: str) -> None:
         """Stop rather than guess, unless the file is only being inspected."""

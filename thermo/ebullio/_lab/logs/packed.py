@@ -5,10 +5,11 @@ import struct
 import zipfile
 import zlib
 from collections.abc import Iterator
+from typing import Any
 from xml.parsers import expat
 
 from ebullio._lab.logs.notes import Notes
-from ebullio._lab.logs.sheet import MAX_FILE_BYTES
+from ebullio._lab.logs.sheet import MAX_FILE_BYTES, check_size
 
 MAX_WORKBOOK_CELLS = 40_000_000  # more than a full .xlsx within MAX_FILE_BYTES has
 _DEFLATED, _PIECE = 15, 16_384
@@ -45,6 +46,13 @@ def check_matlab(data: bytes, notes: Notes) -> None:
     for packed, stated in variables:
         if any(size > stated + 8 for size in _sizes_so_far(packed)):  # padding may be left out of the count
             raise ValueError("a variable is longer than it says")
+
+
+def check_parquet(metadata: Any, notes: Notes) -> list[str]:
+    """It states its sizes in its footer. The answer is its columns of text."""
+    check_size(metadata.num_rows, metadata.num_columns, notes)
+    _check_bytes(sum(metadata.row_group(at).total_byte_size for at in range(metadata.num_row_groups)), notes)
+    return [column.path for column in metadata.schema if column.physical_type == "BYTE_ARRAY"]
 
 
 def _sizes_so_far(packed: memoryview) -> Iterator[int]:

@@ -8,22 +8,19 @@ import numpy as np
 
 from ebullio._base.errors import plural, quoted
 from ebullio._base.units import Array
-from ebullio._lab.logs.clock import Clock, read_clock
-from ebullio._lab.logs.names import is_surroundings, label_of
+from ebullio._lab.logs.clock import Clock, read_clock, time_column
+from ebullio._lab.logs.corrupt import corrupt_rows
+from ebullio._lab.logs.electrical import converted, net_discharge
+from ebullio._lab.logs.names import DERIVED, is_surroundings, label_of
 from ebullio._lab.logs.notes import Notes, listed
-from ebullio._lab.logs.probes import STUCK_ROWS, looks_like_kelvin, screen, stuck
+from ebullio._lab.logs.probes import STUCK_ROWS, differences, looks_like_kelvin, screen, stuck
 from ebullio._lab.logs.roles import Given, assign
 from ebullio._lab.logs.schema import Columns
 from ebullio._lab.logs.sheet import Column, Sheet
 from ebullio._lab.logs.side_by_side import align
-from ebullio._lab.logs.sign import directions
+from ebullio._lab.logs.spikes import few
 from ebullio._lab.logs.units import UNITS, Unit, is_unit
 from ebullio._lab.logs.vendors import PLAIN, Vendor, vendor_of
-
-_BASE_UNITS = {"current": "A", "voltage": "V", "power": "W"}
-_OVERFLOW = 1e9
-_LOWEST_CELL_V = 1.5
-_ERROR_CODES = (9999.0, 99999.0, 999999.0, 9999.9, 9999.99)
 
 
 @dataclass
@@ -37,6 +34,8 @@ class Reading:
     """The name and values of the current, voltage and power, with the file's own sign."""
     direction: tuple[str, Array] | None = None
     """The state column's name, and +1 where it says discharge and -1 where it says charge."""
+    signed_by: str = ""
+    """What makes discharge positive already, if anything does."""
     temperatures: dict[str, Array] = field(default_factory=dict)
     ambient: str | None = None
     spare: dict[str, Array] = field(default_factory=dict)
@@ -47,24 +46,34 @@ class Reading:
 
 def interpret(sheet: Sheet, given: Given, options: Columns, notes: Notes) -> Reading:
     vendor = vendor_of(sheet, notes.path.name)
-    clock = read_clock(sheet, next(iter(given.get("time", ())), None), vendor, options, notes)
-    if clock.column:
-        align(sheet, clock.column, notes)
-    roles = assign(sheet, given, clock.column, vendor, notes)
+    named = [column for columns in given.values() for column in columns]
+    given = {role: own for role, own in vendor.own_columns(sheet).items() if own[0] not in named} | given
+    time = None if options.interval_s else next(iter(given.get("time", ())), None) or time_column(sheet)
+    if time:
+        align(sheet, time, notes)
+    elif not options.interval_s:
+        notes.doubt("no column holds the time. Name it with columns.time, or give columns.interval_s.")
+    roles = assign(sheet, given, time, vendor, notes)
+    flow, voltage = roles.electrical.get("current") or roles.electrical.get("power"), roles.electrical.get("voltage")
+    corrupt = corrupt_rows(sheet, None if roles.charge else flow, voltage, not roles.state, notes)
+    clock = read_clock(sheet, time, ~corrupt, vendor, options, notes)
     reading = Reading(notes, vendor, clock)
-    used = [_entry(sheet, clock.column, "time", clock.unit)] if clock.column else []
+    used = [_entry(sheet, time, "time", clock.unit)] if time else []
 
-    assumed = [f"{quoted(clock.column.name)} as seconds"] if clock.column and "assumed" in clock.unit else []
-    for kind, column in roles.electrical.items():
-        values = _numbers(column, sheet, clock, options, notes)
-        unit, stated = _electrical_unit(kind, column, values, options, notes)
-        values = _without_overflow(values, column.name, notes) * unit.scale
-        reading.electrical[kind] = (column.name, _upright(values, column.name, notes) if kind == "voltage" else values)
+    assumed = [f"{quoted(time.name)} as seconds"] if time and "assumed" in clock.unit else []
+    for kind, column in (*roles.electrical.items(), *([("current", roles.charge)] if roles.charge else [])):
+        values, unit, stated = converted(kind, column, _numbers(column, sheet, clock, options, notes), options, notes)
+        if column is roles.charge:
+            name, discharge = reading.electrical[kind]
+            reading.electrical[kind] = (name, net_discharge(discharge, values))
+            reading.signed_by = f"the columns {listed([name, column.name])}"
+        else:
+            reading.electrical[kind] = (column.name, values)
         used.append(_entry(sheet, column, kind, unit.symbol + " (assumed)" * (not stated)))
         assumed += [f"{quoted(column.name)} as {unit.symbol}"] * (not stated)
     if roles.state:
-        reading.direction = (roles.state.name, directions(roles.state.cells[clock.rows]))
-        used.append(_entry(sheet, roles.state, "state", ""))
+        reading.direction = (roles.state[0].name, roles.state[1][clock.rows])
+        used.append(_entry(sheet, roles.state[0], "state", ""))
 
     trusted = [*given.get("temperature", ()), *given.get("ambient", ())]
     unstated = defaultdict(list)
@@ -78,7 +87,13 @@ def interpret(sheet: Sheet, given: Given, options: Columns, notes: Notes) -> Rea
         if not stated and column.name in reading.temperatures:
             unstated["°C" if unit.symbol == "C" else "kelvin"].append(column.name)
     reading.ambient = given["ambient"][0].name if "ambient" in given else None
-    _set_aside_stuck(reading, [one for one in roles.temperatures if one not in trusted])
+    guessed = [one for one in roles.temperatures if one not in trusted]
+    _set_aside_stuck(reading, guessed)
+    for name, other in differences(reading.temperatures, [one.name for one in guessed]).items():
+        notes.warn(f"{quoted(name)} follows {quoted(other)} from near 0, so it was taken as a difference and no probe.")
+        roles.passed_over[name] = DERIVED
+        del reading.temperatures[name]
+        used = [entry for entry in used if entry["name"] != name]
 
     assumed += [f"{listed(names, 3)} as {unit}" for unit, names in unstated.items()]
     unusual = {f"{symbol} (assumed)" for symbol in ("s", "mV", "K")} & {entry["unit"] for entry in used}
@@ -92,8 +107,8 @@ def interpret(sheet: Sheet, given: Given, options: Columns, notes: Notes) -> Rea
         which = f"the dead probe {quoted(name)}:" if len(reading.dead) == 1 else None
         notes.warn(f"set aside {which or f'the dead probes {listed(reading.dead, 20)}. Of the first,'} {reason}.")
 
-    named = {entry["name"] for entry in used}
-    unused = [column for column in sheet.columns if column.name not in named]
+    in_use = {entry["name"] for entry in used}
+    unused = [column for column in sheet.columns if column.name not in in_use]
     reading.spare = {
         column.name: _spare(column, sheet, clock, options)
         for column in unused
@@ -102,7 +117,9 @@ def interpret(sheet: Sheet, given: Given, options: Columns, notes: Notes) -> Rea
     }
     reading.account = {
         "path": str(notes.path),
-        "format": sheet.dialect["container"] if vendor is PLAIN and sheet.name else vendor.name,
+        "format": sheet.dialect["container"]
+        if vendor is PLAIN and (sheet.name or "Parquet" in sheet.dialect.values())
+        else vendor.name,
         **sheet.dialect,
         "rows": len(clock.time_s),
         "dropped_rows": sheet.dropped + len(sheet) - len(clock.time_s),
@@ -131,7 +148,7 @@ def _numbers(column: Column, sheet: Sheet, clock: Clock, options: Columns, notes
     values = column.numbers[clock.rows]
     if len(rows := np.setdiff1d(rows, untimed)):
         found = f"{name} has text in {plural(len(rows), 'row')}, such as {quoted(column.cells[rows[0]])}"
-        if len(rows) > 1 + 0.1 * len(values) and not probe:
+        if len(rows) > max(1 + 0.1 * len(values), few(len(values))) and not probe:
             notes.doubt(f"{found} on line {sheet.lines[rows[0]]}. Write plain numbers, or name another in columns.")
         else:
             notes.warn(f"{found} on line {sheet.lines[rows[0]]}. Those cells were skipped.")
@@ -144,52 +161,6 @@ def _names_another(text: str, column: Column) -> bool:
     if label.kind is None or not column.named or (column.unit and is_unit(text) and label.unit == own.unit):
         return False
     return label.kind != own.kind or label.words != own.words or label.unit not in (None, own.unit)
-
-
-def _electrical_unit(kind: str, column: Column, values: Array, options: Columns, notes: Notes) -> tuple[Unit, bool]:
-    """The unit, and whether the case or the file states it."""
-    if symbol := getattr(options, f"{kind}_unit"):
-        return UNITS[symbol], True
-    label, name = column.label, quoted(column.name)
-    in_volts = kind == "voltage" and (label.unit == UNITS["V"] or not label.unit_text)
-    sizes = np.abs(values[:: len(values) // 20_000 + 1])
-    sizes = sizes[(sizes < _OVERFLOW) & ~np.isin(sizes, _ERROR_CODES)]
-    high = np.quantile(sizes, 0.99, method="higher") if len(sizes) else 0.0
-    if in_volts and 1500 < high < 5500:  # no battery has such volts, and Maccor writes millivolts under "Volts"
-        return UNITS["mV"], False
-    if label.unit and label.unit.quantity == kind:
-        return label.unit, True
-    if label.unit_text:
-        notes.doubt(f"{quoted(label.unit_text)}, of {name}, is no unit of {kind}. Set columns.{kind}_unit.")
-    elif kind == "current" and high >= 400:
-        notes.doubt(f'{name} has no unit and reaches {high:g}. Set columns.current_unit to "A" or "mA".')
-    return UNITS[_BASE_UNITS[kind]], False
-
-
-def _without_overflow(values: Array, name: str, notes: Notes) -> Array:
-    size = np.abs(values)
-    overflow = size >= _OVERFLOW
-    if np.nanmax(size, initial=0.0) >= min(_ERROR_CODES):
-        codes = np.isin(size, _ERROR_CODES)
-        overflow |= codes & (size > 2 * np.nanmax(size[~codes & ~overflow], initial=0.0))
-    if not overflow.any():
-        return values
-    notes.warn(
-        f"set aside {plural(overflow.sum(), 'overflow value')} in {quoted(name)}, such as {values[overflow][0]:g}."
-    )
-    return np.where(overflow, np.nan, values)
-
-
-def _upright(voltage_v: Array, name: str, notes: Notes) -> Array:
-    """With its leads swapped, a cell's voltage would answer the current backwards, and so give the wrong sign."""
-    reversed_rows = int(np.count_nonzero(voltage_v < -_LOWEST_CELL_V))
-    if not reversed_rows:
-        return voltage_v
-    if not (voltage_v > 0).any():
-        notes.warn(f"{quoted(name)} is negative throughout, as if its leads were swapped. Its sign was turned.")
-        return -voltage_v
-    notes.warn(f"{quoted(name)} is below -{_LOWEST_CELL_V} V in {plural(reversed_rows, 'row')}, which no cell is.")
-    return voltage_v
 
 
 def _temperature_unit(column: Column, values: Array, sheet: Sheet, options: Columns) -> tuple[Unit, bool]:
@@ -207,7 +178,9 @@ def _temperature_unit(column: Column, values: Array, sheet: Sheet, options: Colu
 
 
 def _add_probe(reading: Reading, column: Column, values_c: Array, trusted: bool) -> None:
-    good, rejected, dead = screen(values_c, may_be_constant=trusted or is_surroundings(column.label))
+    good, rejected, dead = screen(
+        values_c, reading.clock.time_s, may_be_constant=trusted or is_surroundings(column.label)
+    )
     if dead:
         reading.dead[column.name] = dead
         return

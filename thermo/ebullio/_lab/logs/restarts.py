@@ -7,6 +7,8 @@ import numpy as np
 from ebullio._base.errors import plural, quoted
 from ebullio._base.units import Array
 from ebullio._lab.logs.notes import Notes
+from ebullio._lab.logs.spikes import LONGEST_SPIKE, Mask, Rows
+from ebullio._lab.logs.stamps import DAY_S
 
 _NEARBY_STEPS = 10
 
@@ -26,12 +28,12 @@ def straighten(
         return np.arange(len(time_s))[::-1], time_s[::-1]
     usual_s = float(np.median(steps_s[steps_s > 0]))
 
-    time_s, strays = _mend_strays(time_s, usual_s)
-    if len(strays):
+    if (stray := strays(time_s)).any():
         notes.warn(
-            f"{quoted(name)} jumps for one row and comes back, {plural(len(strays), 'time')} from line "
-            f"{lines[strays[0]]}. Each such row was given the time of the row before."
+            f"{quoted(name)} jumps away and comes back, in {plural(stray.sum(), 'row')} from line {lines[stray][0]}. "
+            "Each such row was given the time of the row before."
         )
+        time_s = time_s[np.maximum.accumulate(np.where(stray, 0, np.arange(len(time_s))))]
     steps_s = np.diff(time_s)
     back = steps_s < 0
     to_start = time_s[1:] - time_s.min() <= np.maximum(0.1 * (time_s[:-1] - time_s.min()), usual_s)
@@ -50,17 +52,48 @@ def straighten(
     return order, time_s[order]
 
 
-def _mend_strays(time_s: Array, usual_s: float) -> tuple[Array, np.ndarray]:
-    """A stamp far from two neighbours that agree is wrong itself. Some cyclers write 0 at the start of each step."""
-    before, here, after = time_s[:-2], time_s[1:-1], time_s[2:]
-    # Where a real restart is followed by a long step, the clock does not pick up just where it left off.
-    resumes = (after >= before) & (after - before < np.maximum(3 * usual_s, 0.1 * np.abs(before - here)))
-    far = (here < before - _NEARBY_STEPS * usual_s) | (here > after + _NEARBY_STEPS * usual_s)
-    zero = (here == 0) & (before > 0) & (after > 2 * usual_s)
-    strays = np.flatnonzero(resumes & (far | zero)) + 1
-    mended = time_s.copy()
-    mended[strays] = time_s[strays - 1]
-    return mended, strays
+def strays(time_s: Array) -> Mask:
+    """Stamps far from neighbours that agree are wrong themselves. Some cyclers write 0 at the start of each step."""
+    found, steps_s = np.zeros(len(time_s), bool), np.diff(time_s)
+    if not (steps_s < 0).any() or not (steps_s > 0).any():
+        return found
+    usual_s = float(np.median(steps_s[steps_s > 0]))
+    near_s = _NEARBY_STEPS * usual_s
+    for length in (1, 1, *range(2, LONGEST_SPIKE + 1), 1):  # one that is taken out may uncover the next
+        rows = np.flatnonzero(~found)
+        kept_s = time_s[rows]
+        falls = np.flatnonzero(kept_s[1:] < kept_s[:-1]) + 1
+        begin = np.union1d(falls, falls - length)
+        begin = begin[(begin > 0) & (begin + length < len(rows))]
+        inside = begin[:, None] + np.arange(length)
+        earlier, before, after = (kept_s[at, None] for at in (np.maximum(begin - 2, 0), begin - 1, begin + length))
+        here = kept_s[inside]
+        # Where a real restart is followed by a long step, the clock does not pick up just where it left off.
+        within_s = np.maximum((2 + length + found.any() * LONGEST_SPIKE) * usual_s, 0.1 * np.abs(before - here))
+        resumes = (after >= before) & (after - before < within_s)
+        far = ((here < before - near_s) | (here > after + near_s)) & (
+            np.abs(before - earlier) < 0.5 * np.abs(before - here)
+        )
+        zero = (here == 0) & (before > 0) & (after > 2 * usual_s) & (length == 1)
+        found[rows[inside[(resumes & (far | zero)).all(axis=1)]]] = True
+    return found
+
+
+def far_ends(time_s: Array) -> Rows:
+    """The first and last rows, if they lie days from a much shorter log, as when a logger's clock is not yet set.
+
+    Also a first row that is later than those after it.
+    """
+    count = len(time_s)
+    if not (ends := min(LONGEST_SPIKE, count // 6)):
+        return np.empty(0, np.intp)
+    rows, inner_s = np.r_[:ends, count - ends : count], time_s[ends:-ends]
+    first_s, last_s = np.median(inner_s[:5]), np.median(inner_s[-5:])
+    span_s = max(abs(last_s - first_s), np.ptp(np.quantile(inner_s[:: count // 1000 + 1], [0.2, 0.8])))
+    far = np.abs(time_s[rows] - np.repeat([first_s, last_s], ends)) > max(100 * span_s, DAY_S)
+    step_s = np.median(np.diff(inner_s[:9]))
+    far[0] |= step_s > 0 and time_s[0] > max(first_s, time_s[1]) + _NEARBY_STEPS * step_s
+    return rows[far]
 
 
 def _run_on(time_s: Array, restarts: np.ndarray, usual_s: float, wall_s: Array | None) -> tuple[Array, str]:

@@ -6,11 +6,14 @@ from itertools import permutations
 import numpy as np
 
 from ebullio._base.errors import quoted
+from ebullio._base.units import Array
+from ebullio._lab.logs.corrupt import OVERFLOW
 from ebullio._lab.logs.names import BY_UNIT, BY_WORD, could_name_a_probe, names_something_else, not_a_probe
 from ebullio._lab.logs.notes import Notes, listed
-from ebullio._lab.logs.probes import looks_like_kelvin, looks_like_temperature
+from ebullio._lab.logs.probes import COLDEST_C, HOTTEST_C, looks_like_kelvin, looks_like_temperature
 from ebullio._lab.logs.sheet import Column, Sheet
-from ebullio._lab.logs.sign import directions, sign_by_voltage
+from ebullio._lab.logs.sign import direction_of, directions, loaded, sign_by_voltage
+from ebullio._lab.logs.spikes import Mask, few, load_spikes, typical
 from ebullio._lab.logs.units import split_unit
 from ebullio._lab.logs.vendors import PICOLOG_STATISTIC, Vendor
 
@@ -26,7 +29,10 @@ _FRAME_WIDTH = 32  # so many unnamed columns may be pixels
 @dataclass
 class Roles:
     electrical: dict[str, Column] = field(default_factory=dict)
-    state: Column | None = None
+    charge: Column | None = None
+    """The current of a charge, where the column in `electrical` has only that of a discharge."""
+    state: tuple[Column, Array] | None = None
+    """With the direction that it gives each row."""
     temperatures: list[Column] = field(default_factory=list)
     passed_over: dict[str, str] = field(default_factory=dict)
     """Temperatures that are not taken as probes, and why."""
@@ -38,16 +44,26 @@ def assign(sheet: Sheet, given: Given, time: Column | None, vendor: Vendor, note
     roles = Roles({kind: given[kind][0] for kind in ELECTRICAL if kind in given})
     for kind in ELECTRICAL:
         named = [column for column in free if column.label.kind == kind and not _repeats_a_channel(column, sheet)]
+        if kind == "current" and (pair := _one_for_each_direction([*named, *given.get(kind, ())])):
+            if kind not in given:
+                roles.electrical[kind], roles.charge = pair
+                continue
+            if given[kind][0] in pair:
+                notes.warn(f"columns.current reads only one of {listed(one.name for one in pair)}. Remove it for both.")
         if kind not in given and (column := _by_name(kind, named, notes)):
             roles.electrical[kind] = column
     states = (column for column in free if column.label.kind == "state" and column.cells.dtype == object)
-    roles.state = next(iter(given.get("state", ())), None) or next(
-        (s for s in states if directions(s.cells).any()), None
-    )
+    marked = ((column, directions(column.cells)) for column in given.get("state", states))
+    roles.state = next((state for state in marked if state[1].any() or "state" in given), None)
 
     for column in free:
         if column.label.kind == "temperature" or _kelvin_by_suffix(column):
             reason = not_a_probe(column.label) or _repeats_a_channel(column, sheet)
+            if not (reason or "temperature" in given) and _only_its_unit_may_be_a_temperature(column):
+                reason = "neither its name nor its values show a temperature"
+                notes.warn(
+                    f"{quoted(column.name)} was not taken as a probe: {reason}. If it is one, name it in [sensors]."
+                )
             if reason or "temperature" in given:
                 roles.passed_over[column.name] = reason or "not in columns.temperature"
             else:
@@ -107,14 +123,39 @@ def _adopt(warm: list[Column], roles: Roles, notes: Notes) -> list[Column]:
     return probes
 
 
+def _one_for_each_direction(columns: list[Column]) -> tuple[Column, Column] | None:
+    """The discharge and the charge, if the best of these are such a pair and never flow at once."""
+    best = min((column.label.rank for column in columns), default=0)
+    pair = sorted((one for one in columns if one.label.rank == best), key=lambda one: -direction_of(one.label.words))
+    if [direction_of(column.label.words) for column in pair] != [1, -1]:
+        return None
+    both = loaded(pair[0].numbers, 0.05) & loaded(pair[1].numbers, 0.05)
+    idle = not all(np.nan_to_num(column.numbers).any() for column in pair)
+    return (pair[0], pair[1]) if idle or np.count_nonzero(both) <= few(len(both)) else None
+
+
+def _only_its_unit_may_be_a_temperature(column: Column) -> bool:
+    """C also stands for coulombs and a C-rate, and F for farads. Those are 0 at rest, or far from any temperature."""
+    unit = column.label.unit
+    if column.label.rank < BY_UNIT or not unit or unit.symbol == "K":
+        return False
+    opening = column.numbers[np.abs(column.numbers) < OVERFLOW][:5]
+    first = typical(opening - np.arange(len(opening)) * np.nan_to_num(typical(np.diff(opening))))
+    return abs(first) < 1 or not COLDEST_C < (typical(opening) - unit.zero) * unit.scale < HOTTEST_C
+
+
 def _by_name(kind: str, columns: list[Column], notes: Notes) -> Column | None:
     candidates = [one for one in columns if not one.holds_stamps]
     candidates = [one for one in candidates if np.isfinite(one.numbers).any() or len(one.unreadable)]
     if not candidates:
         return None
-    best = min(column.label.rank for column in candidates)
-    first, *rivals = (one for one in candidates if one.label.rank == best or one.name.endswith(" #2"))
-    if rivals and not all(np.array_equal(first.cells, rival.cells) for rival in rivals):
+    best, unitless = min((column.label.rank, not column.label.unit) for column in candidates)
+    first, *rivals = (
+        one
+        for one in candidates
+        if (one.label.rank == best and (unitless or one.label.unit or best >= BY_WORD)) or one.name.endswith(" #2")
+    )
+    if not all(_same_readings(first, rival) for rival in rivals):
         message = (
             f"{listed(one.name for one in (first, *rivals))} could each be the {kind}. Choose with columns.{kind}."
         )
@@ -128,6 +169,11 @@ def _by_name(kind: str, columns: list[Column], notes: Notes) -> Column | None:
             f"{quoted(first.name)} was taken as the {kind}, by its unit alone. If it is not, set columns.{kind}."
         )
     return first
+
+
+def _same_readings(one: Column, other: Column) -> bool:
+    ours, theirs = (column.numbers * getattr(column.label.unit, "scale", 1) for column in (one, other))
+    return np.allclose(ours, theirs, rtol=1e-3, atol=0, equal_nan=True)
 
 
 def _has_a_unit(column: Column) -> bool:
@@ -156,9 +202,13 @@ def _by_values(unnamed: list[Column], known: dict[str, Column]) -> dict[str, Col
         return {}
     pool = [*unnamed, *known.values()]
     stride = len(pool[0].cells) // 20_000 + 1
-    rows = np.all([np.abs(column.numbers[::stride]) < 1e9 for column in pool], axis=0)
-    values = {column: column.numbers[::stride][rows] for column in pool}
+    rows = np.all([np.abs(column.numbers[::stride]) < OVERFLOW for column in pool], axis=0)
     if rows.sum() < 5:
+        return {}
+    table = np.array([column.numbers[::stride][rows] for column in pool])
+    faults = [spiked for column in table if (spiked := _spiked(column)).sum() <= few(len(column))]
+    values = dict(zip(pool, table[:, ~np.any([np.zeros(rows.sum(), bool), *faults], axis=0)], strict=True))
+    if len(values[pool[0]]) < 5:
         return {}
     cell_like = [one for one in unnamed if 1.5 < values[one].min() < values[one].max() < 5]
     voltages = [known["voltage"]] if "voltage" in known else cell_like
@@ -187,6 +237,11 @@ def _by_values(unnamed: list[Column], known: dict[str, Column]) -> dict[str, Col
     ]
     found = products or answers
     return {kind: column for kind, column in found[0].items() if kind not in known} if len(found) == 1 else {}
+
+
+def _spiked(values: Array) -> Mask:
+    found = load_spikes(values)
+    return found.where(found.distance(values) > 0.1 * found.height).rows(len(values))
 
 
 def _switches(values: np.ndarray) -> bool:

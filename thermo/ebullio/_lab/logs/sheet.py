@@ -1,7 +1,7 @@
 """A table as it stands in a file, before any meaning is given to its columns."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -31,10 +31,12 @@ class Column:
     """The unit, if the file gives it apart from the name."""
     named: bool = True
     decimal: str = "."
+    heading: str = ""
+    """What it holds, where its name is only that of a channel."""
 
     @property
     def label(self) -> Label:
-        return label_of(self.name if self.named else "", self.unit)
+        return label_of(f"{self.name} {self.heading}".strip() if self.named else "", self.unit)
 
     @cached_property
     def texts(self) -> list[str]:
@@ -44,10 +46,14 @@ class Column:
 
     @cached_property
     def holds_stamps(self) -> bool:
+        return self.mostly(is_stamp)
+
+    def mostly(self, fits: Callable[[str], object]) -> bool:
+        """Whether most of a sample of the filled cells are text that fits."""
         if self.cells.dtype != object:
             return False
         sample = [cell for cell in self.cells[:: len(self.cells) // 50 + 1] if not pd.isna(cell) and cell != ""]
-        return 2 * sum(isinstance(cell, str) and is_stamp(cell) for cell in sample) > len(sample)
+        return 2 * sum(isinstance(cell, str) and bool(fits(cell)) for cell in sample) > len(sample)
 
     @cached_property
     def stamps(self) -> Stamps:
@@ -124,6 +130,11 @@ class Sheet:
     def find(self, key: str | int) -> Column | None:
         at = position_of(key, self.names)
         return None if at is None else self.columns[at]
+
+    def of_kind(self, kind: str) -> list[Column]:
+        """The surest first."""
+        columns = (column for column in self.columns if column.label.kind == kind)
+        return sorted(columns, key=lambda column: (column.label.rank, column.label.unit is None))
 
     def lacks(self, key: str | int) -> str:
         if isinstance(key, int):

@@ -8,23 +8,24 @@ import pandas as pd
 from ebullio._base.units import Array
 from ebullio._lab.logs.schema import DischargeSign
 
-_DISCHARGE = re.compile(r"^d$|dis|dch|dsg|entl|^ela$|d[ée]charg|scarica|放电")
-_CHARGE = re.compile(r"^c$|chg|chr|cha(?!n)|lad|carica|充电")
-_LOADED = 0.02  # of the largest current
-_LEAST_ANSWER = 0.0005  # of the voltage: 2 mV on one cell
+_DISCHARGE = re.compile(r"^d$|dis|dch|dsg|entl|^ela$|d[ée]charg|scarica|放[电電]")
+_CHARGE = re.compile(r"^c$|chg|chr|cha(?!n)|lad|carica|充[电電]")
+LEAST_ANSWER = 0.0005  # of the voltage: 2 mV on one cell
 
 
 def directions(states: np.ndarray) -> Array:
     """+1 where a state says discharge, -1 where it says charge, and 0 elsewhere."""
     codes, distinct = pd.factorize(states)
-    words = [str(state).strip().casefold() for state in distinct]
-    known = [1.0 if _DISCHARGE.search(word) else -1.0 if _CHARGE.search(word) else 0.0 for word in words]
-    return np.array([*known, 0.0])[codes]
+    return np.array([*(direction_of(str(state).strip().casefold()) for state in distinct), 0.0])[codes]
 
 
-def loaded(flow: Array) -> np.ndarray:
-    """The rows whose current or power is more than an offset or noise."""
-    least = _LOADED * max(np.nanmax(flow, initial=0.0), -np.nanmin(flow, initial=0.0))
+def direction_of(words: str) -> float:
+    return 1.0 if _DISCHARGE.search(words) else -1.0 if _CHARGE.search(words) else 0.0
+
+
+def loaded(flow: Array, share: float = 0.02) -> np.ndarray:
+    """The rows whose current or power is more than an offset or noise, as a share of the largest."""
+    least = share * max(np.fmax.reduce(flow, initial=0.0), -np.fmin.reduce(flow, initial=0.0))
     return (flow > least) | (flow < -least)
 
 
@@ -35,7 +36,7 @@ def one_signed(flow: Array) -> bool:
 
 def sign_by_voltage(flow: Array, voltage: Array) -> DischargeSign | None:
     """A cell's voltage drops as soon as it is discharged harder, and sinks as the discharge goes on."""
-    least_v = _LEAST_ANSWER * abs(float(voltage.mean()))
+    least_v = LEAST_ANSWER * abs(float(voltage.mean()))
     agreement = _answer_to_steps(flow, voltage, least_v) or _drift(flow, voltage, least_v)
     return None if not agreement else "negative" if agreement > 0 else "positive"
 

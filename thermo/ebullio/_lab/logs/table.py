@@ -7,6 +7,7 @@ import numpy as np
 
 from ebullio._base.errors import InputError, plural, quoted
 from ebullio._base.units import Array
+from ebullio._lab.logs.clock import seconds
 from ebullio._lab.logs.formats import read_sheet
 from ebullio._lab.logs.notes import Notes
 from ebullio._lab.logs.schema import Columns
@@ -18,7 +19,7 @@ class Table:
     path: Path
     warnings: tuple[str, ...]
     _sheet: Sheet
-    _decimal_is_given: bool
+    _options: Columns
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -39,12 +40,23 @@ class Table:
                 f"{self.path}, line {self._sheet.lines[row]}: {quoted(column.cells[row])} in column "
                 f"{quoted(column.name)} is not a number."
             )
-        if not self._decimal_is_given and (cell := column.either_way()):
+        if not self._options.decimal and (cell := column.either_way()):
             raise InputError(
                 f"{self.path}: {cell} in column {quoted(column.name)} may hold decimals or thousands. "
                 "Write the whole table with one decimal mark."
             )
         return column.numbers.copy()
+
+    def clock_names(self) -> list[str]:
+        """The columns of dates or clock times."""
+        return [column.name for column in self._sheet.columns if column.holds_stamps]
+
+    def seconds(self, key: str | int) -> tuple[Array, list[str]]:
+        """A column as a clock, read as that of a log is, and what there is to say about it."""
+        column, notes = self._column(key), Notes(self.path)
+        if not column.holds_stamps:
+            self.numbers(key)  # which refuses text
+        return seconds(column, self._sheet, self._options, notes)[0], notes.warnings
 
     def unit(self, key: str | int) -> str:
         """The unit in the column's name or in a row of units, if any: `m_per_s` as `m/s` and `percent` as `%`."""
@@ -59,12 +71,12 @@ class Table:
 
 
 def read_table(path: Path | str, columns: Columns | None = None) -> Table:
-    """Read text, a workbook or a MATLAB file. Of `columns`, only `sheet` and `decimal` matter here."""
-    notes = Notes(Path(path))
-    sheet = read_sheet(columns or Columns(), notes)
+    """Read text, a workbook or a MATLAB file. Of `columns`, those that name a column do not matter here."""
+    notes, options = Notes(Path(path)), columns or Columns()
+    sheet = read_sheet(options, notes)
     values = (column.stamps.clock_s if column.holds_stamps else column.numbers for column in sheet.columns)
     filled = np.any([~np.isnan(column) for column in values], axis=0)
     if not filled.all():
         notes.warn(f"dropped {plural((~filled).sum(), 'row')} without numbers, from line {sheet.lines[~filled][0]}.")
         sheet = sheet.rows(filled)
-    return Table(notes.path, tuple(notes.warnings), sheet, bool(columns and columns.decimal))
+    return Table(notes.path, tuple(notes.warnings), sheet, options)

@@ -14,8 +14,8 @@ from ebullio._base.errors import plural
 from ebullio._base.files import decode
 from ebullio._base.host import ignoring_warnings
 from ebullio._lab.logs import labview
-from ebullio._lab.logs.cells import decimal_mark, is_number, is_value, reads_either_way, to_float
-from ebullio._lab.logs.layout import HEAD_ROWS, Layout, find_layout, is_nested
+from ebullio._lab.logs.cells import decimal_mark, is_number, is_value, reads_either_way, split_quantity, to_float
+from ebullio._lab.logs.layout import HEAD_ROWS, Layout, Row, find_layout, is_nested, without_units
 from ebullio._lab.logs.notes import Notes
 from ebullio._lab.logs.schema import Columns
 from ebullio._lab.logs.sheet import Column, Sheet, cells_of, check_size
@@ -26,12 +26,16 @@ _HEAD_BYTES = 2_000_000
 _LONGEST_LINE = 120_000
 _CONTROL = re.compile(r"[\x01-\x08\x0e-\x19\x1c-\x1f]")
 _NEWLINE = ord("\n")
-_TIME_AND_VOLTAGE_IN_CHINESE = ("时间", "电压")
+_PREFIX = re.compile(rb"(?m)^\[?((?:[-/.\d]{8,10}[ T])?\d\d:\d\d:\d\d(?:[.:]\d+)?)(?: ?->|\]) ?")
+_GAMRY_SETTING = re.compile(rb"(?m)^[A-Z]\w*\t(?!TABLE)[A-Z]+\t.*")
+_GAMRY_FIRST_REST = re.compile(rb"(?m)^OCVCURVE\tTABLE.*(?:\n\t.*)*(?=(?:\n.*)*?\n\w+\tTABLE)")
 
 
 def read_text(raw: bytes, options: Columns, notes: Notes) -> Sheet:
     data, encoding = _as_utf8(raw, notes)
-    data = _mend_quotes(data)
+    data = _clock_from_prefix(_mend_quotes(data))
+    if data.startswith(b"EXPLAIN"):  # Gamry's settings, also below the table, and its table of the rest before a test
+        data = _GAMRY_FIRST_REST.sub(lambda found: b"\n" * found[0].count(b"\n"), _GAMRY_SETTING.sub(b"", data))
     head = _head(data)
     separator = _separator(head)
     segments = None
@@ -45,7 +49,7 @@ def read_text(raw: bytes, options: Columns, notes: Notes) -> Sheet:
     layout = find_layout(rows)
     if layout is None:
         raise notes.error(f"no rows of numbers were found in its first {plural(len(head), 'line')}.")
-    sample = [row for row in rows[layout.start :] if any(row)][:200]
+    sample = [row for row in without_units(rows[layout.start : layout.start + 1000]) if any(row)][:200]
     if not sample:
         raise notes.error("it has a header, but no rows of numbers.")
     usual = _usual(map(len, sample))
@@ -67,10 +71,6 @@ def _as_utf8(raw: bytes, notes: Notes) -> tuple[bytes, str]:
     plain_rest = cut > 0 and b"\0" not in raw[:2000] and np.frombuffer(raw, np.uint8, offset=cut).max() < 128
     head, rest = (raw[:cut], memoryview(raw)[cut:]) if plain_rest else (raw, memoryview(b""))
     text, encoding = decode(head)
-    if encoding == "cp1252":
-        for page in ("utf-8", "gb18030"):  # with a stray byte, or from a Chinese Windows
-            if any(word.encode(page) in head for word in _TIME_AND_VOLTAGE_IN_CHINESE):
-                text, encoding = head.decode(page, "replace"), page
     opening = text[:4000].rstrip("\0")
     if len(_CONTROL.findall(opening)) > 0.02 * len(opening) + 2 or opening.count("\0") > 0.2 * len(opening) + 2:
         raise notes.error("this is a binary file of a kind that cannot be read. Export it as text or CSV.")
@@ -116,6 +116,32 @@ def _one_cell(opening: bytes, closing: bytes) -> bool:
     return bool(opens and closes and not re.match(rb"\s*[-+]?\d[^,;\t|]*[,;\t|]\s*[-+]?\d", closes[1]))
 
 
+def _clock_from_prefix(data: bytes) -> bytes:
+    """A serial monitor puts the time before every line, the header too: `09:30:00.100 -> ` or `[09:30:00] `."""
+    head = data[:20_000]
+    if 2 * len(_PREFIX.findall(head)) <= head.count(b"\n"):
+        return data
+    separator = _separator(_head(_PREFIX.sub(b"", data[:_HEAD_BYTES])))
+
+    def as_cell(line: bytes) -> bytes:
+        found = _PREFIX.match(line)
+        rest = line[found.end() :] if found else line
+        is_data = found and (
+            rest[:1].isdigit() or any(map(_holds_number, _split(rest.decode(errors="ignore"), separator)))
+        )
+        return (
+            (found[1].replace(b" ", b"T") if found and is_data else b"Clock") + separator.encode() + rest
+            if rest
+            else b""
+        )
+
+    return b"\n".join(map(as_cell, data.split(b"\n")))
+
+
+def _holds_number(cell: str) -> bool:
+    return is_value(cell) or split_quantity(cell) is not None
+
+
 def _head(data: bytes) -> list[str]:
     lines = data[:_HEAD_BYTES].decode(errors="ignore").split("\n", HEAD_ROWS)
     whole = len(lines) <= HEAD_ROWS and len(data) <= _HEAD_BYTES
@@ -136,7 +162,7 @@ def _separator(head: list[str]) -> str:
 
     def digits(separator: str) -> float:
         rows = [row for line in sample if len(row := _split(line, separator)) > 1]
-        found = sum(sum(map(str.isdigit, cell)) for row in rows for cell in row if is_value(cell))
+        found = sum(sum(map(str.isdigit, cell)) for row in rows for cell in row if _holds_number(cell))
         return 0.7 * found if separator == " " else found  # spaces also split dates and remarks
 
     return max(_SEPARATORS, key=digits)
@@ -147,7 +173,7 @@ def _usual(widths: Iterable[int]) -> int:
     return max(counts, key=lambda width: (counts[width], width))
 
 
-def _spaced_names(layout: Layout, line: str, row: list[str], notes: Notes) -> Layout:
+def _spaced_names(layout: Layout, line: str, row: Row, notes: Notes) -> Layout:
     """Where spaces separate the columns, they may also stand inside the names."""
     line = line.strip().lstrip("#%").strip()
     width = len(row)
@@ -162,7 +188,7 @@ def _spaced_names(layout: Layout, line: str, row: list[str], notes: Notes) -> La
     return Layout(layout.start, None, (), ())
 
 
-def _check_header_width(layout: Layout, sample: list[list[str]], options: Columns, notes: Notes) -> None:
+def _check_header_width(layout: Layout, sample: list[Row], options: Columns, notes: Notes) -> None:
     named = len(layout.names)
     if named and options.decimal is None and 2 * sum(any(map(is_value, row[named:])) for row in sample) > len(sample):
         notes.doubt(
@@ -172,7 +198,7 @@ def _check_header_width(layout: Layout, sample: list[list[str]], options: Column
         )
 
 
-def _decimal(sample: list[list[str]], separator: str, notes: Notes) -> str:
+def _decimal(sample: list[Row], separator: str, notes: Notes) -> str:
     numbers = [cell for row in sample for cell in row if is_number(cell)]
     if mark := decimal_mark(numbers):
         return mark

@@ -47,10 +47,13 @@ _BY_SPELLING = {
     for spelling in ((word, word + "s") if len(word) > 2 else (word,))
 }
 # A degree sign arrives as almost anything once a file has passed through the wrong code page.
-_DEGREES = re.compile(r"(?:deg(?:ree)?s?|grad|o|\W{1,3}|[^\x00-\x7f]{1,3}|a?[^\x00-\x7f]+)(c|k|f|celsius|fahrenheit)")
+_DEGREES = re.compile(r"(?:deg(?:ree)?s?|grad|o|[^\w%/]{1,3}|a?[^\x00-\x7f]+)(c|k|f|celsius|fahrenheit)")
+_SURELY_DEGREES = re.compile(r"(deg\w*|grad|o|°)\W*[cfk]$|celsius|centigrade|kelvin|fahrenheit")
+_TIME_PICTURE = re.compile(r"([shd])\1*[.,][x0#fshd]+|(s)s+")  # ss.xxx
+_QUALIFIER = re.compile(r"(?<=\w) (vs\b.*|dc)$")  # V vs. Ref.
 _LOST_CELSIUS = re.compile(r"[?\ufffd]{1,3}|°|¡æ|deg")
 _OTHERS = re.compile(
-    r"[mk]?(?:a|w)\.?hr?|[mu]?ohms?|mph|kph|kmh|kmph|mps|rpm|c.?rate|percent|pct|%|[kmh]?pa|m?bar|psi|k?hz|[kmc]?m|k?g|k?j|n|nm"
+    r"[mk]?(?:a|w)\.?hr?|[mu]?ohms?|mph|kph|kmh|kmph|mps|rpm|c.?rate|percent|pct|%|[munpμ]f|[kmh]?pa|m?bar|psi|k?hz|[kmc]?m|k?g|k?j|n|nm"
     r"|[a-z%]{1,3}/[a-z0-9^]{1,3}|(?:[hdms]{1,2}|min)(?::(?:[hms]{1,2}|min)){1,3}(?:\.\w+)?"
 )
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
@@ -66,12 +69,20 @@ def fold(text: str) -> str:
 
 def unit_named(text: str) -> Unit | None:
     """The unit of time, current, voltage, power or temperature that `text` spells."""
-    spelled = re.sub(r"[ _.]", "", fold(text.replace("Âµ", "µ"))).replace("μ", "u")
+    spelled = _QUALIFIER.sub("", fold(text.replace("Âµ", "µ")))
+    if picture := _TIME_PICTURE.fullmatch(spelled):
+        return UNITS[picture[1] or picture[2]]
+    spelled = re.sub(r"[ _.]", "", spelled).replace("μ", "u")
     if len(spelled) == 2 and spelled[0] == "\ufffd" and spelled[1] == "a":
         return UNITS["uA"]
     if degrees := _DEGREES.fullmatch(spelled):
         spelled = degrees[1]
     return UNITS["C"] if _LOST_CELSIUS.fullmatch(spelled) else _BY_SPELLING.get(spelled)
+
+
+def surely_degrees(text: str) -> bool:
+    """A bare C may be coulombs and an F farads, and "deg" or "°" may be an angle."""
+    return _SURELY_DEGREES.search(fold(text)) is not None
 
 
 def is_unit(text: str) -> bool:
@@ -86,7 +97,7 @@ def split_unit(name: str) -> tuple[str, str, bool]:
     name = name.translate(_WIDE_BRACKETS).strip()
     if name.isalpha() and unit_named(name):
         return name, "", False
-    brackets = list(_BRACKETS.finditer(name))
+    brackets = [found for found in _BRACKETS.finditer(name) if name[found.end() :][:1] != "/"]  # not in Re(C)/nF
     if found := next((found for found in reversed(brackets) if is_unit(found[1])), None):
         return f"{name[: found.start()]} {name[found.end() :]}".strip(), found[1].strip(), True
     if found := _PER.fullmatch(name):

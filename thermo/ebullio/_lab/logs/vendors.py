@@ -3,9 +3,11 @@
 import re
 from typing import NamedTuple
 
+import numpy as np
+
 from ebullio._lab.logs.names import key_of
 from ebullio._lab.logs.schema import DischargeSign
-from ebullio._lab.logs.sheet import Sheet
+from ebullio._lab.logs.sheet import Column, Sheet
 
 
 class Vendor(NamedTuple):
@@ -19,6 +21,14 @@ class Vendor(NamedTuple):
     """Whether it signs its current depends on the export."""
     time_unit_varies: bool = False
     """It writes seconds or minutes under the same name."""
+    own: tuple[tuple[str, str], ...] = ()
+    """Roles, and patterns for the names that it gives them. These columns win over any others."""
+
+    def own_columns(self, sheet: Sheet) -> dict[str, list[Column]]:
+        found = {role: [one for one in sheet.columns if re.fullmatch(name, one.name)] for role, name in self.own}
+        return {
+            role: columns[:1] for role, columns in found.items() if columns and np.isfinite(columns[0].numbers).any()
+        }
 
     @property
     def is_cycler(self) -> bool:
@@ -50,12 +60,21 @@ VENDORS = (
         "negative",
     ),
     Vendor("Digatron", "", ("progtime steptime status", "progrzeit schritt", "programduration status"), "negative"),
+    Vendor("Gamry", r"\AEXPLAIN\s", ("pt t vf",), own=(("current", "Im"), ("voltage", "Vf"))),
     Vendor("LabVIEW", r"^LabVIEW Measurement"),
     Vendor("Keysight", r"\b(3497[02]A|DAQ97[03]A)\b", ("scansweeptime", "scan time alarm101")),
     Vendor("Optris", r"^\[Connect DataFile\]"),
 )
 # Battery Data Format names are plain enough for any table, so its whole spelling or its file name must be there.
-_BDF = Vendor("Battery Data Format", discharge_sign="negative")
+_BDF = Vendor(
+    "Battery Data Format",
+    discharge_sign="negative",
+    own=(
+        ("time", "Test Time / s|test_time_second"),
+        ("current", "Current / A|current_ampere"),
+        ("voltage", "Voltage / V|voltage_volt"),
+    ),
+)
 _BDF_HEADERS = ({"test_time_second", "current_ampere"}, {"Test Time / s", "Current / A"})
 PICOLOG_STATISTIC = re.compile(r"(.+) (last|ave|min|max)\.? *(\(.*\))", re.IGNORECASE)
 _PICOLOG = Vendor("PicoLog")

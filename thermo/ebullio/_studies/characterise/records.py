@@ -14,6 +14,7 @@ from scipy.interpolate import PchipInterpolator
 from ebullio._base.errors import InputError, quoted
 from ebullio._base.units import Array
 from ebullio._lab.logs.log import Channel, Log, read_log
+from ebullio._lab.logs.names import place_of
 from ebullio._lab.logs.table import read_table
 from ebullio._loads.jumps import Jumps
 from ebullio._simulation.scenario import Sensor
@@ -26,8 +27,6 @@ MOST_ROWS = 150_000
 """Of all the logs together, once thinned. A plain discharge thins to a few hundred, however fast it was logged."""
 
 _FEWEST_ROWS = 150
-_AMBIENT = re.compile(r"amb|chamber|room|oven|(?<![a-z])(air|env)", re.IGNORECASE)
-_ON_CELL = re.compile(r"surf|skin|cell|can(?![a-z])|batt", re.IGNORECASE)
 _CURVE_COLUMN = re.compile(r"volt|capacity|charge|(?<![a-z])m?(v|ah)(?![a-z])", re.IGNORECASE)
 _NOT_SURFACE = re.compile(r"core|intern|(?<![a-z])tab|busbar", re.IGNORECASE)
 
@@ -129,10 +128,10 @@ def probes_of(log: Log, sensors: Mapping[str, Sensor]) -> tuple[list[Channel], C
         return [Channel(raw.name, raw.time_s, one.gain * raw.values + one.offset_k) for raw, one in chosen]
 
     free = sorted((one for one in log.temperatures.values() if one.name not in named), key=lambda c: -np.ptp(c.values))
-    outside = [*placed("ambient"), *filter(None, [log.ambient]), *(one for one in free if _AMBIENT.search(one.name))]
-    free = [one for one in free if one not in outside and not _NOT_SURFACE.search(one.name)]
-    on_cell = placed("surface") or [one for one in free if _ON_CELL.search(one.name)] or free
-    if not outside and len(free) > 1 and not _ON_CELL.search(free[-1].name):
+    outside = [*placed("ambient"), *filter(None, [log.ambient]), *log.named_ambient(named)]
+    free = [one for one in free if place_of(one.name) not in ("chamber", "room") and not _NOT_SURFACE.search(one.name)]
+    on_cell = placed("surface") or [one for one in free if place_of(one.name) == "cell"] or free
+    if not outside and len(free) > 1 and place_of(free[-1].name) != "cell":
         outside = [free[-1]] if np.ptp(free[-1].values) < 0.2 * np.ptp(on_cell[0].values) else []
     return [one for one in on_cell if one not in outside], next(iter(outside), None)
 
