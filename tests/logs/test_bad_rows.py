@@ -172,6 +172,15 @@ def test_a_long_step_is_not_always_a_hole(columns, steps_s):
     assert not loaded_log(columns, np.cumsum(steps_s)).cautions
 
 
+def test_a_hole_between_a_load_and_a_rest_is_named(columns):
+    assert "1,010 s pass after 3 A" in loaded_log(columns, 10 * ROW + 1000 * (ROW >= 32)).warnings[-1]
+
+
+def test_a_spike_in_one_of_two_current_columns_is_dropped(columns):
+    pair = {"Charge current (A)": changed(0 * ROW, 9, 70), "Discharge current (A)": LOAD_A}
+    assert read_log(columns(pair | {"U (V)": answer(LOAD_A)})).current.range == [0, 3]
+
+
 def test_a_hole_between_two_files_or_in_one_column_is_a_caution_of_the_run(columns):
     steady = {"I (A)": np.full(40, 3.0), "U (V)": np.linspace(4, 3.8, 40)}
     parts = [columns(steady), {"path": columns(steady, "b.csv"), "offset_s": 1000}]

@@ -27,7 +27,7 @@ def lines(row):
     return [
         row.format(
             s=s, at=NOON + datetime.timedelta(seconds=s), a=-a + 0, ma=-1000 * a + 0, v=v, c=c, air=air,
-            out=max(a, 0), into=max(-a, 0), late=s + 1,
+            out=max(a, 0), into=max(-a, 0), late=s + 1, pair=f"{max(-a, 0) or ''},{max(a, 0) or ''}",
         )
         for s, a, v, c, air in zip(TIME_S, CURRENT_A, VOLTAGE_V, CELL_C, AIR_C, strict=True)
     ]  # fmt: skip
@@ -52,6 +52,11 @@ LAYOUTS = {
     "a picture for a unit": ("Total Time,Current,Voltage,Temperature A1\n[ss.xxx],[A],[V],[C]", "{s},{a},{v},{c}"),
     "units in the cells": ("Time,Current,Voltage,Cell", "{s} s,{ma} mA,{v}V,{c} °C"),
     "a column for each direction": ("t/s,Charge current (A),I discharge (A),U/V,T/°C", "{s},{into},{out},{v},{c}"),
+    "the idle one empty": ("t/s,Charge current (A),Discharge current (A),U/V,T/°C", "{s},{pair},{v},{c}"),
+    "units beside remarks": (
+        "No,Elapsed,I,U,CH1,Alarm,Out,Mark\nNO.,sec,A,V,degC,A12,A34,M1",
+        "1,{s},{a},{v},{c},L,L,L",
+    ),
     "and each with its sign": ("t/s,Discharge Current,Charge Current,U/V,T/°C", "{s},-{out},{into},{v},{c}"),
     "BDF with leftovers": (
         "Time,Current(mA),Voltage,Test Time / s,Voltage / V,Current / A,Temperature T1 / degC",

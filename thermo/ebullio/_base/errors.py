@@ -2,6 +2,7 @@
 
 import difflib
 import importlib
+import unicodedata
 from collections.abc import Iterable
 from types import ModuleType
 from typing import Any
@@ -37,7 +38,7 @@ def suggestion(word: str, known: Iterable[str]) -> str:
 
 def as_chosen(word: Any, choices: Iterable[Any]) -> Any:
     """The one choice that differs from a word only in letter case and in the spaces round it, or else the word."""
-    folded = str(word).strip().casefold()
+    folded = unicodedata.normalize("NFKC", str(word)).strip().casefold()
     alike = [choice for choice in choices if isinstance(choice, str) and choice.casefold() == folded]
     return alike[0] if len(alike) == 1 else word
 

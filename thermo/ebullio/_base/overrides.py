@@ -5,7 +5,7 @@ import tomllib
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from ebullio._base.errors import InputError, quoted, suggestion
+from ebullio._base.errors import InputError, as_chosen, quoted, suggestion
 from ebullio._base.table_types import TableType
 
 Keys = tuple[str | int, ...]
@@ -98,7 +98,7 @@ def _merge(kind: TableType, base: Any, change: Any, filled: Any) -> Any:
         )
         base = filled if starts_filled else {}
     tags = [(base[tag], change[tag]) for tag in kind.tags if tag in base and tag in change]
-    if any(old != new and str(old).strip().casefold() != str(new).strip().casefold() for old, new in tags):
+    if any(as_chosen(new, [old]) != old for old, new in tags):
         base, filled = {}, None
     kind = kind.given({**base, **change})
     if _is_tabulated(change) and kind.is_built_in:

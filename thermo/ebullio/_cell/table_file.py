@@ -119,7 +119,7 @@ def _roles(table: Table, names: list[str], key: str, unit: str) -> tuple[dict[st
 def _axis(table: Table, key: str, name: str, numbers: Array) -> Array:
     if key == "temperature_c":
         unit = unit_named(table.unit(name))
-        return (numbers - unit.zero) * unit.scale if unit and unit.quantity == "temperature" else numbers
+        return unit.converted(numbers) if unit and unit.quantity == "temperature" else numbers
     if "%" in name + table.unit(name) or (numbers > 1.5).any():
         numbers = numbers / 100
     return 1 - numbers if _DEPTH.search(fold(name)) else numbers

@@ -13,7 +13,7 @@ import pandas as pd
 from ebullio._base.errors import InputError, import_extra, quoted
 from ebullio._base.host import SETTINGS_LOCK, environment_kept, silenced
 from ebullio._lab.logs.cells import decimal_mark, is_number
-from ebullio._lab.logs.layout import HEAD_ROWS, find_layout, is_nested
+from ebullio._lab.logs.layout import HEAD_ROWS, find_layout, is_nested, without_units
 from ebullio._lab.logs.names import key_of
 from ebullio._lab.logs.notes import Notes
 from ebullio._lab.logs.packed import check_archive, check_matlab, check_parquet, check_workbook_cells
@@ -46,7 +46,7 @@ def _worksheet(name: str, rows: list[list[Any]], options: Columns) -> Sheet:
     if is_nested(head):
         rows = [row if row[0] == row[1] == "" else [""] * len(row) for row in rows]
         head = [row if row[0] == row[1] == "" else [] for row in head]
-    layout = find_layout(head)
+    layout = find_layout(without_units(head))
     if layout is None:
         return Sheet([], np.zeros(0, int), name)
     lines = [at for at in range(layout.start, len(rows)) if any(cell != "" for cell in rows[at])]

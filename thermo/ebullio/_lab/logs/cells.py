@@ -39,7 +39,7 @@ def is_value(text: str) -> bool:
 
 def split_quantity(text: str) -> tuple[str, str] | None:
     """The number and the unit of a cell such as `12 km/h`."""
-    found = _QUANTITY.fullmatch(text.strip()) if len(text) < 60 else None
+    found = _QUANTITY.fullmatch(text.strip()) if 1 < len(text) < 60 and not text[-1].isdigit() else None
     return (found[1], found[2]) if found and is_number(found[1]) and is_unit(found[2]) else None
 
 

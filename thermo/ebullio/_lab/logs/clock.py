@@ -177,7 +177,7 @@ def _elapsed(column: Column, sheet: Sheet, vendor: Vendor, options: Columns, not
         return column.numbers, "s (assumed)"
     if symbol == "s" and column.label.kind == "date" and len(sheet) > 1 and np.ptp(column.numbers) < 1e-3 * len(sheet):
         notes.doubt(f'{name} may be seconds, or the days of a spreadsheet. Set columns.time_unit to "s" or "d".')
-    return column.numbers * UNITS[symbol].scale, symbol
+    return UNITS[symbol].converted(column.numbers), symbol
 
 
 def _unit_by_dates(column: Column, sheet: Sheet, options: Columns, notes: Notes, strictly: bool) -> str | None:

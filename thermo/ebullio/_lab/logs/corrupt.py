@@ -17,6 +17,7 @@ from ebullio._lab.logs.spikes import (
     covered,
     few,
     load_spikes,
+    peak,
     spikes,
     stretches,
     sustained_peak,
@@ -33,12 +34,11 @@ _PASSES = 6  # the tallest spikes go first, since they hide the others and make 
 
 
 def overflowed(values: Array) -> Mask:
+    if (top := peak(values)) < OVERFLOW and top not in _CODES:
+        return np.zeros(len(values), bool)
     size = np.abs(values)
-    overflow = size >= OVERFLOW
-    if overflow.any() or np.fmax.reduce(size, initial=0.0) in _CODES:
-        codes = np.isin(size, _CODES)
-        overflow |= codes & (size > 2 * np.nanmax(size[~codes & ~overflow], initial=0.0))
-    return overflow
+    overflow, codes = size >= OVERFLOW, np.isin(size, _CODES)
+    return overflow | codes & (size > 2 * peak(size[~codes & ~overflow]))
 
 
 def corrupt_rows(sheet: Sheet, flow: Column | None, voltage: Column | None, signed: bool, notes: Notes) -> Mask:
@@ -132,15 +132,15 @@ def _tallest_unanswered(load: Array, voltage: Array, signed: bool) -> Mask | Non
     if not len(found.begin):
         return None
     steps, sides = np.diff(load), np.clip([found.begin - 1, found.end - 1], 0, count - 2)
-    others, peak = np.abs(steps), sustained_peak(load)
+    others, held = np.abs(steps), sustained_peak(load)
     others[np.clip(sides[..., None] + np.arange(-2, 3), 0, count - 2)] = -1  # their answers mix with the spikes'
     if others.max() < 0:
         return None
-    largest = np.flatnonzero(others >= 0.5 * min(others.max(), peak or np.inf))
+    largest = np.flatnonzero(others >= 0.5 * min(others.max(), held or np.inf))
     largest = largest[:: len(largest) // 2000 + 1]
     usual, own = (_answers(steps, voltage, rows) for rows in (largest, sides))
 
-    are_steps = others.max() > 0.25 * peak  # or else they are noise, and the voltage's are its drift
+    are_steps = others.max() > 0.25 * held  # or else they are noise, and the voltage's are its drift
     prompt = are_steps and len(largest) > 1 and np.mean(np.abs(usual[0]) > 2 * np.abs(usual[1:]).max(axis=0)) > 0.9
     way = np.sign(usual[0]).mean()
     moved = np.abs(own[: 1 if prompt else None]).max(axis=(0, 1))
@@ -153,7 +153,7 @@ def _tallest_unanswered(load: Array, voltage: Array, signed: bool) -> Mask | Non
     unanswered = moved < np.maximum(expected, LEAST_ANSWER * abs(typical(voltage)) * (ratio > 15))
 
     # Where real spikes are common or answers late, only a spike beyond all other loads is surely a fault.
-    beyond = np.abs(load[found.begin]) > 2 * np.abs(load[~found.where(unanswered).rows(count)]).max(initial=0)
+    beyond = np.abs(load[found.begin]) > 2 * peak(load[~found.where(unanswered).rows(count)])
     clear = np.count_nonzero(~unanswered) <= count / 20 and (prompt or not are_steps)
     found = found.where(unanswered & (beyond | clear & found.inside(count)))
     distance = found.distance(load)
@@ -179,6 +179,6 @@ def _uncaused(load: Array, voltage: Array) -> Mask:
 
 def _towering(load: Array) -> Mask:
     """Single rows of ten times any sustained load. Where there is none, the load may consist of such pulses."""
-    found, peak = load_spikes(load), sustained_peak(load)
-    found = found.where((found.end - found.begin == 1) & (np.abs(load[found.begin]) > 10 * peak))
-    return found.rows(len(load)) & (len(found.begin) <= min(few(len(load)), 5) and peak > _STANDBY)
+    found, held = load_spikes(load), sustained_peak(load)
+    found = found.where((found.end - found.begin == 1) & (np.abs(load[found.begin]) > 10 * held))
+    return found.rows(len(load)) & (len(found.begin) <= min(few(len(load)), 5) and held > _STANDBY)

@@ -8,7 +8,7 @@ from ebullio._lab.logs.corrupt import LOWEST_CELL_V, overflowed
 from ebullio._lab.logs.notes import Notes
 from ebullio._lab.logs.schema import Columns
 from ebullio._lab.logs.sheet import Column
-from ebullio._lab.logs.spikes import sustained_peak, typical
+from ebullio._lab.logs.spikes import peak, sustained_peak, typical
 from ebullio._lab.logs.units import UNITS, Unit
 
 _BASE_UNITS = {"current": "A", "voltage": "V", "power": "W"}
@@ -21,14 +21,16 @@ def converted(kind: str, column: Column, values: Array, options: Columns, notes:
         notes.warn(f"set aside {count} in {name}, such as {values[overflow][0]:g}.")
         values = np.where(overflow, np.nan, values)
     unit, stated = _unit(kind, column, values, options, notes)
-    values = values * unit.scale
+    values = unit.converted(values)
     return _upright(values, column.name, notes) if kind == "voltage" else values, unit, stated
 
 
 def net_discharge(discharge: Array, charge: Array) -> Array:
-    """From a column for each direction, of which the idle one may be empty."""
+    """From a column for each direction, of which the idle one may be empty. Then so are both at rest."""
     net = np.abs(np.nan_to_num(discharge)) - np.abs(np.nan_to_num(charge))
-    return np.where(np.isnan(discharge) & np.isnan(charge), np.nan, net)
+    one_is_empty = np.isnan(discharge) != np.isnan(charge)
+    idle_is_empty = np.count_nonzero(one_is_empty) > np.count_nonzero(np.isfinite(discharge + charge))
+    return net if idle_is_empty else np.where(np.isnan(discharge + charge) & (net == 0), np.nan, net)
 
 
 def _unit(kind: str, column: Column, values: Array, options: Columns, notes: Notes) -> tuple[Unit, bool]:
@@ -43,7 +45,7 @@ def _unit(kind: str, column: Column, values: Array, options: Columns, notes: Not
         return label.unit, True
     if label.unit_text:
         notes.doubt(f"{quoted(label.unit_text)}, of {name}, is no unit of {kind}. Set columns.{kind}_unit.")
-    elif kind == "current" and (high := np.fmax.reduce(np.abs(values), initial=0.0)) >= 400:
+    elif kind == "current" and (high := peak(values)) >= 400:
         notes.doubt(f'{name} has no unit and reaches {high:g}. Set columns.current_unit to "A" or "mA".')
     return UNITS[_BASE_UNITS[kind]], False
 

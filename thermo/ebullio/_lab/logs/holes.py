@@ -37,14 +37,17 @@ class Holes(NamedTuple):
         )
 
 
-def holes(time_s: Array, load: Array) -> Holes | None:
-    """A step is compared with those on both sides of it, since a cycler logs each part of a test at its own rate."""
+def holes(time_s: Array, load: Array, load_after: bool = True) -> Holes | None:
+    """Those that begin under load, and end under load or else at rest.
+
+    A step is compared with those on both sides of it, since a cycler logs each part of a test at its own rate.
+    """
     steps_s = np.diff(time_s)
     if steps_s.max(initial=0) <= _SHORTEST_S:
         return None
     rows = np.flatnonzero(steps_s > 0)
     steps_s, on = steps_s[rows], loaded(load)
-    at = np.flatnonzero((steps_s > _SHORTEST_S) & on[rows] & on[rows + 1])
+    at = np.flatnonzero((steps_s > _SHORTEST_S) & on[rows] & (on[rows + 1] == load_after))
     if len(rows) <= len(_NEARBY) or not len(at):
         return None
     padded_s = np.pad(steps_s, len(_NEARBY), "reflect")

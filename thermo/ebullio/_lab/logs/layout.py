@@ -36,7 +36,6 @@ class Layout:
 
 def find_layout(rows: Sequence[Row]) -> Layout | None:
     """The layout of the head of a file, whose cells have been stripped. None if no row holds values."""
-    rows = without_units(rows)
     held = _value_columns(rows)
     if not held:
         return None
@@ -68,9 +67,9 @@ def find_layout(rows: Sequence[Row]) -> Layout | None:
         above = filled[max(first - _HEADER_ROWS, 0) : first][::-1]
         headers = [at for at in above if _is_header(rows[at], held)]
 
-    names = [at for at in headers if not _is_units(rows[at])] or headers[-1:]
+    names = [at for at in headers if not _is_units(rows[at], held)] or headers[-1:]
     header = next((at for at in names[:3] if _recognised(rows[at], held)), names[0])
-    units = next((at for at in above if at > header and _is_units(rows[at])), None)
+    units = next((at for at in above if at > header and _is_units(rows[at], held)), None)
     last = max(headers[0], units or 0)
     return Layout(last + 1, header, rows[header], () if units is None else rows[units])
 
@@ -144,19 +143,21 @@ def _is_header(row: Row, held: list[int]) -> bool:
 
 
 def _heads_a_log(row: Row, held: list[int]) -> bool:
-    if not _is_header(row, held) or _is_units(row):
+    if not _is_header(row, held) or _is_units(row, held):
         return False
     kinds = {label_of(_cell(row, position)).kind for position in held}
     return bool(kinds & {"time", "date"} and kinds & {"current", "voltage", "power", "temperature"})
 
 
-def _is_units(row: Row) -> bool:
+def _is_units(row: Row, held: list[int]) -> bool:
     cells = [cell for cell in row if not is_missing(cell)]
     units = [cell for cell in cells if is_unit(cell) or cell == "#" or (cell[0] in "[(" and cell[-1] in ")]")]
     if any(count > (1 if len(unit) > 1 else 2) for unit, count in Counter(units).items()):
         return True  # names differ from one another
     named = any(len(cell) > 3 and not is_unit(cell) and label_of(cell).kind in ("current", "voltage") for cell in cells)
-    return 2 * len(units) >= len(cells) > 0 and not named
+    over_values = [cell for position in held if (cell := _cell(row, position)) in units]
+    mostly = 2 * len(over_values) > len(held) and max(map(len, over_values)) > 1
+    return (2 * len(units) >= len(cells) > 0 or mostly) and not named
 
 
 def _recognised(row: Row, held: list[int]) -> bool:

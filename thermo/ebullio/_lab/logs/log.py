@@ -260,16 +260,20 @@ def _merged(readings: list[Reading], offsets_s: list[float], discharge_sign: Dis
 
 
 def _report_holes(flow: Channel, kind: str, timed: list[tuple[Reading, Array]]) -> None:
-    if not (found := holes(flow.time_s, flow.values)):
-        return
-    notes = next(
-        one.notes for one, time_s in timed if kind in one.electrical and time_s[0] <= found.start_s <= time_s[-1]
-    )
-    hole = found.describe(f"under {abs(found.load):.3g} {'A' if kind == 'current' else 'W'}")
-    (notes.caution if found.matters else notes.warn)(
-        f"{hole} The {kind} is taken to flow throughout. If the test was paused, or the clock was changed, mend the "
-        "times, or add a row of 0 at each end of the pause."
-    )
+    unit, files = "A" if kind == "current" else "W", [pair for pair in timed if kind in pair[0].electrical]
+    for load_after in (True, False):
+        if not (found := holes(flow.time_s, flow.values, load_after)):
+            continue
+        notes = next(one.notes for one, time_s in files if time_s[0] <= found.start_s <= time_s[-1])
+        if not load_after:
+            notes.warn(
+                f"{found.describe(f'after {abs(found.load):.3g} {unit}')} The next row is at rest, so check when the load ended."
+            )
+            continue
+        (notes.caution if found.matters else notes.warn)(
+            f"{found.describe(f'under {abs(found.load):.3g} {unit}')} The {kind} is taken to flow throughout. If the "
+            "test was paused, or the clock was changed, mend the times, or add a row of 0 at each end of the pause."
+        )
 
 
 def _temperatures(timed: list[tuple[Reading, Array]]) -> dict[str, Channel]:

@@ -12,7 +12,7 @@ from ebullio._lab.logs.dates import Wall
 from ebullio._lab.logs.reading import Reading
 from ebullio._lab.logs.schema import DischargeSign
 from ebullio._lab.logs.sign import loaded, lost_its_sign, one_signed, sign_by_voltage
-from ebullio._lab.logs.spikes import steady
+from ebullio._lab.logs.spikes import peak, steady
 from ebullio._lab.logs.stamps import DAY_S
 
 _NEGLIGIBLE = 0.002  # A or W: no cylindrical cell is warmed by it, whichever way it flows
@@ -93,7 +93,7 @@ def settle_signs(
             )
             shared = {sign for sign, _ in twins if sign in ("positive", "negative")}
             sign, how = (shared.pop(), "the other files") if len(shared) == 1 else (None, "")
-        if not how and np.nanmax(np.abs(flow), initial=0.0) < _NEGLIGIBLE:
+        if not how and peak(flow) < _NEGLIGIBLE:
             how = "no current flows"
         if not how:
             reading.notes.doubt(

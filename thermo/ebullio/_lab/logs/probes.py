@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ebullio._base.units import Array
-from ebullio._lab.logs.spikes import LONGEST_SPIKE, few, typical
+from ebullio._lab.logs.spikes import LONGEST_SPIKE, few, peak, typical
 
 COLDEST_C, HOTTEST_C = -90.0, 1250.0
 """Wide enough for any climate chamber and for thermal runaway. Open thermocouples read beyond it."""
@@ -73,7 +73,7 @@ def _glitches(values_c: Array, time_s: Array) -> np.ndarray:
     """Short spikes, and stretches where the reading has fallen to exactly zero or stuck at a level it leapt to."""
     glitches = np.zeros(len(values_c), bool)
     steps_k = np.diff(values_c)
-    if len(values_c) < 3 or max(steps_k.max(), -steps_k.min()) < _SPIKE_K[0]:
+    if len(values_c) < 3 or peak(steps_k) < _SPIKE_K[0]:
         return glitches
     sizes_k = np.abs(steps_k)
     usual_k = np.quantile(sizes_k, 1 - 2.5 * few(len(values_c)) / len(values_c), method="lower")

@@ -55,7 +55,10 @@ def interpret(sheet: Sheet, given: Given, options: Columns, notes: Notes) -> Rea
         notes.doubt("no column holds the time. Name it with columns.time, or give columns.interval_s.")
     roles = assign(sheet, given, time, vendor, notes)
     flow, voltage = roles.electrical.get("current") or roles.electrical.get("power"), roles.electrical.get("voltage")
-    corrupt = corrupt_rows(sheet, None if roles.charge else flow, voltage, not roles.state, notes)
+    if flow and roles.charge:
+        amperes = (getattr(one.label.unit, "scale", 1) * one.numbers for one in (flow, roles.charge))
+        flow = Column(f"{flow.name} - {roles.charge.name}", net_discharge(*amperes))
+    corrupt = corrupt_rows(sheet, flow, voltage, not roles.state, notes)
     clock = read_clock(sheet, time, ~corrupt, vendor, options, notes)
     reading = Reading(notes, vendor, clock)
     used = [_entry(sheet, time, "time", clock.unit)] if time else []
@@ -80,7 +83,7 @@ def interpret(sheet: Sheet, given: Given, options: Columns, notes: Notes) -> Rea
     for column in dict.fromkeys([*roles.temperatures, *given.get("ambient", ())]):
         values = _numbers(column, sheet, clock, options, notes, probe=True)
         unit, stated = _temperature_unit(column, values, sheet, options)
-        _add_probe(reading, column, (values - unit.zero) * unit.scale, column in trusted)
+        _add_probe(reading, column, unit.converted(values), column in trusted)
         used.append(_entry(sheet, column, "temperature", unit.symbol + " (assumed)" * (not stated)))
         if unit.symbol == "C" and not options.temperature_unit and looks_like_kelvin(values):
             notes.warn(f"{quoted(column.name)} starts above 220 °C. If it is in kelvin, set columns.temperature_unit.")
@@ -194,7 +197,7 @@ def _add_probe(reading: Reading, column: Column, values_c: Array, trusted: bool)
 
 def _set_aside_stuck(reading: Reading, columns: list[Column]) -> None:
     """A probe that never moves is dead if those beside it do move. Alone, it may only be a quiet test."""
-    spans_k = {name: np.nanmax(values) - np.nanmin(values) for name, values in reading.temperatures.items()}
+    spans_k = {name: np.fmax.reduce(values) - np.fmin.reduce(values) for name, values in reading.temperatures.items()}
     for column in columns:
         if spans_k.get(column.name) != 0 or len(reading.clock.time_s) < STUCK_ROWS:
             continue
@@ -211,4 +214,4 @@ def _set_aside_stuck(reading: Reading, columns: list[Column]) -> None:
 def _spare(column: Column, sheet: Sheet, clock: Clock, options: Columns) -> Array:
     values = column.numbers[clock.rows]
     unit, _ = _temperature_unit(column, values[:1000], sheet, options)
-    return values if unit.symbol == "C" else (values - unit.zero) * unit.scale
+    return unit.converted(values)

@@ -7,6 +7,7 @@ import pandas as pd
 
 from ebullio._base.units import Array
 from ebullio._lab.logs.schema import DischargeSign
+from ebullio._lab.logs.spikes import peak
 
 _DISCHARGE = re.compile(r"^d$|dis|dch|dsg|entl|^ela$|d[ée]charg|scarica|放[电電]")
 _CHARGE = re.compile(r"^c$|chg|chr|cha(?!n)|lad|carica|充[电電]")
@@ -25,7 +26,7 @@ def direction_of(words: str) -> float:
 
 def loaded(flow: Array, share: float = 0.02) -> np.ndarray:
     """The rows whose current or power is more than an offset or noise, as a share of the largest."""
-    least = share * max(np.fmax.reduce(flow, initial=0.0), -np.fmin.reduce(flow, initial=0.0))
+    least = share * peak(flow)
     return (flow > least) | (flow < -least)
 
 
@@ -43,7 +44,7 @@ def sign_by_voltage(flow: Array, voltage: Array) -> DischargeSign | None:
 
 def _answer_to_steps(flow: Array, voltage: Array, least_v: float) -> float:
     """Positive if the voltage steps with the current, negative if against it, and 0 if that is unclear."""
-    best, least_step = 0.0, 0.2 * max(flow.max(), -flow.min())
+    best, least_step = 0.0, 0.2 * peak(flow)
     for span in (1, 2, 3):  # some loggers read the voltage a row or two late
         steps = flow[span:] - flow[:-span]
         is_large = (steps > least_step) | (steps < -least_step)

@@ -69,6 +69,11 @@ def spikes(values: Array, least: float, longest: int = LONGEST_SPIKE) -> Spikes:
     return found.where((found.end - found.begin <= longest) & (found.into * found.out < 0))
 
 
+def peak(values: Array) -> float:
+    """The largest magnitude."""
+    return float(max(np.fmax.reduce(values, initial=0.0), -np.fmin.reduce(values, initial=0.0)))
+
+
 def sustained_peak(values: Array) -> float:
     """The largest magnitude that lasts longer than a spike."""
     held = np.abs(values)
@@ -79,7 +84,7 @@ def sustained_peak(values: Array) -> float:
 
 def load_spikes(flow: Array) -> Spikes:
     """Those of a current or a power. A log may begin or end with a short rest, which is none."""
-    least = max(0.25 * sustained_peak(flow), 0.02 * max(flow.max(), -flow.min()))
+    least = max(0.25 * sustained_peak(flow), 0.02 * peak(flow))
     found = spikes(flow, least)
     return found.where(found.inside(len(flow)) | (np.abs(flow[found.begin]) > least))
 
@@ -97,7 +102,7 @@ def steady(flow: Array, voltage: Array | None) -> Mask | slice:
             kept &= ~some.where(some.distance(values) > 0.1 * some.height).rows(count)
     if not 0 < count - np.count_nonzero(kept) <= few(count):
         return slice(None)
-    return kept if np.abs(flow[kept]).max() > 0.02 * np.abs(flow).max() else slice(None)
+    return kept if peak(flow[kept]) > 0.02 * peak(flow) else slice(None)
 
 
 def typical(values: Array) -> float:

@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 from contextlib import suppress
+from itertools import islice
 
 import numpy as np
 import pandas as pd
@@ -44,12 +45,12 @@ def read_text(raw: bytes, options: Columns, notes: Notes) -> Sheet:
     elif is_nested([_split(line, separator) for line in head[:21]]):
         indent = re.escape(separator.encode())
         data = re.sub(rb'(?m)^(?!(?:"")?%b(?:"")?%b).+' % (indent, indent), b"", data)
-    rows = [_split(line, separator) for line in _head(data)]
+    rows = without_units([_split(line, separator) for line in _head(data)])
 
     layout = find_layout(rows)
     if layout is None:
         raise notes.error(f"no rows of numbers were found in its first {plural(len(head), 'line')}.")
-    sample = [row for row in without_units(rows[layout.start : layout.start + 1000]) if any(row)][:200]
+    sample = [row for row in rows[layout.start :] if any(row)][:200]
     if not sample:
         raise notes.error("it has a header, but no rows of numbers.")
     usual = _usual(map(len, sample))
@@ -158,7 +159,7 @@ def _split(line: str, separator: str) -> list[str]:
 
 def _separator(head: list[str]) -> str:
     """The one that leaves the most digits inside well-formed values."""
-    sample = [line for line in head if re.search("[0-9]", line)][-30:]
+    sample = list(islice((line for line in reversed(head) if re.search("[0-9]", line)), 30))
 
     def digits(separator: str) -> float:
         rows = [row for line in sample if len(row := _split(line, separator)) > 1]
@@ -199,9 +200,10 @@ def _check_header_width(layout: Layout, sample: list[Row], options: Columns, not
 
 
 def _decimal(sample: list[Row], separator: str, notes: Notes) -> str:
-    numbers = [cell for row in sample for cell in row if is_number(cell)]
-    if mark := decimal_mark(numbers):
-        return mark
+    for rows in (sample[:: len(sample) // 20 + 1], sample):
+        numbers = [cell for row in rows for cell in row if is_number(cell)]
+        if mark := decimal_mark(numbers):
+            return mark
     commas = [cell for cell in numbers if "," in cell and reads_either_way(cell)]
     if not commas or any("." in cell for cell in numbers):
         return "."

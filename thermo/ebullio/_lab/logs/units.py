@@ -2,9 +2,10 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 from typing import NamedTuple
 
-from ebullio._base.units import ZERO_CELSIUS_K
+from ebullio._base.units import ZERO_CELSIUS_K, Array
 
 
 class Unit(NamedTuple):
@@ -13,6 +14,10 @@ class Unit(NamedTuple):
     scale: float = 1.0
     zero: float = 0.0
     """The reading at 0 °C."""
+
+    def converted(self, values: Array) -> Array:
+        """In s, A, V, W or °C."""
+        return values if (self.scale, self.zero) == (1, 0) else (values - self.zero) * self.scale
 
 
 _SPELLINGS = {
@@ -67,6 +72,7 @@ def fold(text: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
 
 
+@lru_cache(maxsize=4096)
 def unit_named(text: str) -> Unit | None:
     """The unit of time, current, voltage, power or temperature that `text` spells."""
     spelled = _QUALIFIER.sub("", fold(text.replace("Âµ", "µ")))

@@ -183,7 +183,7 @@ def _tests(table: Table, key: ColumnKey, readings: Array) -> tuple[NDArray[np.in
     """Each row's test, and each test's temperature. A temperature that is left blank is that of the row above."""
     unit = unit_named(table.unit(key))
     latest = np.maximum.accumulate(np.where(np.isfinite(readings), np.arange(readings.size), 0))
-    celsius = ((readings - unit.zero) * unit.scale if unit and unit.quantity == "temperature" else readings)[latest]
+    celsius = (unit.converted(readings) if unit and unit.quantity == "temperature" else readings)[latest]
     if not np.all((celsius >= -80) & (celsius <= 200)):
         raise InputError(f"{table.path}: {quoted(key)} must give every check a temperature from -80 to 200 °C.")
     levels = np.unique(celsius)
