@@ -40,6 +40,11 @@ def test_so_is_one_that_it_answers_late(columns, late):
     assert read_log(columns({"I (A)": current_a, "U (V)": voltage_v})).current.values.tolist() == current_a.tolist()
 
 
+def test_a_nominal_voltage_condemns_no_pulse(columns):
+    log = read_log(columns({"I (A)": changed(0 * ROW, [9, 10], 20), "U (V)": 3.7}), discharge_sign="positive")
+    assert log.current.range == [0, 20]
+
+
 def test_a_voltage_that_is_seldom_updated_condemns_no_pulse(columns):
     current_a = np.random.default_rng(0).normal(2, 3, 600).round(2)
     voltage_v = np.repeat(answer(current_a)[::3] + 0.001 * np.cumsum(current_a)[::3], 3)

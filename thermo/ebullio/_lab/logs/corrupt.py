@@ -70,7 +70,9 @@ def corrupt_rows(sheet: Sheet, flow: Column | None, voltage: Column | None, sign
 
     known = np.isfinite(load) & ~corrupt
     both = known & (np.abs(voltage.numbers) < OVERFLOW) if voltage else known
-    if voltage and both.sum() > 0.5 * known.sum():
+    # A voltage that never moves is a nominal one, and no witness.
+    moves = voltage and np.fmax.reduce(voltage.numbers) > np.fmin.reduce(voltage.numbers)
+    if voltage and moves and both.sum() > 0.5 * known.sum():
         rows = slice(None) if both.all() else np.flatnonzero(both)
         pair, found = (load[rows], voltage.numbers[rows]), np.zeros((2, len(sheet)), bool)
         found[:, rows] = _unanswered(*pair, signed), _uncaused(*pair)

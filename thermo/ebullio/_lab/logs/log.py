@@ -265,15 +265,14 @@ def _report_holes(flow: Channel, kind: str, timed: list[tuple[Reading, Array]]) 
         if not (found := holes(flow.time_s, flow.values, load_after)):
             continue
         notes = next(one.notes for one, time_s in files if time_s[0] <= found.start_s <= time_s[-1])
-        if not load_after:
-            notes.warn(
-                f"{found.describe(f'after {abs(found.load):.3g} {unit}')} The next row is at rest, so check when the load ended."
+        hole = found.describe(f"{'under' if load_after else 'after'} {abs(found.load):.3g} {unit}")
+        if load_after:
+            (notes.caution if found.matters else notes.warn)(
+                f"{hole} The {kind} is taken to flow throughout. If the test was paused, or the clock was changed, "
+                "mend the times, or add a row of 0 at each end of the pause."
             )
-            continue
-        (notes.caution if found.matters else notes.warn)(
-            f"{found.describe(f'under {abs(found.load):.3g} {unit}')} The {kind} is taken to flow throughout. If the "
-            "test was paused, or the clock was changed, mend the times, or add a row of 0 at each end of the pause."
-        )
+        else:
+            notes.warn(f"{hole} The next row is at rest, so check when the load ended.")
 
 
 def _temperatures(timed: list[tuple[Reading, Array]]) -> dict[str, Channel]:

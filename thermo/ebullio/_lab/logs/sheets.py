@@ -43,12 +43,9 @@ def choose(sheets: list[Sheet], options: Columns, notes: Notes) -> Sheet:
         if _continues(chosen, twin):
             chosen, used = _stacked(chosen, twin), [*used, twin]
     unread = [sheet for sheet in sheets if sheet not in used and not _add_probes(chosen, sheet, notes)]
-    unread = [sheet for sheet in unread if sheet in twins or not _is_summary(sheet)]
-
-    def competes(sheet: Sheet) -> bool:
-        return sheet in rivals and (sheet in twins or 4 * len(sheet) > len(chosen) or bool(_kinds(sheet) & _CLOCKS))
-
-    if any(map(competes, unread)):
+    close = [sheet for sheet in rivals if sheet in twins or 4 * len(sheet) > len(chosen)]
+    unread = [sheet for sheet in unread if sheet in close or not _is_summary(sheet)]
+    if any(sheet in close or (sheet in rivals and _kinds(sheet) & _CLOCKS) for sheet in unread):
         tables = listed((sheet.name for sheet in sheets if sheet in used or sheet in unread), _MOST_LISTED)
         notes.doubt(f"it holds several tables: {tables}. Choose one with columns.sheet.")
     elif others := [one.name for one in unread if _is_matrix(one) or _kinds(one) & _CLOCKS]:
