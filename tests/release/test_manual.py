@@ -54,7 +54,9 @@ def test_links_lead_to_a_file_and_a_heading(page):
 @pytest.mark.skipif(pydantic.VERSION.startswith("2.10."), reason="this pydantic words the schema differently")
 def test_the_reference_is_up_to_date():
     for name, text in runpy.run_path(str(ROOT / "docs/build_reference.py"))["pages"]().items():
-        assert (ROOT / "docs" / name).read_text(encoding="utf-8").splitlines() == text.splitlines(), "run: make docs"
+        # The order of the schema's definitions depends on which classes pydantic has built so far.
+        read = json.loads if name.endswith(".json") else str.splitlines
+        assert read((ROOT / "docs" / name).read_text(encoding="utf-8")) == read(text), "run: make docs"
 
 
 @pytest.mark.parametrize("name", _examples.descriptions())

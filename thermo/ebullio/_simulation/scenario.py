@@ -23,7 +23,7 @@ class Conditions(Model):
     """The surroundings, and the state at the start."""
 
     ambient_c: Celsius | None = None
-    """A logged ambient replaces it. By default it is a log's first temperature, or else 25."""
+    """A logged ambient that the case names replaces it. By default it comes from a log, or else is 25."""
     initial_c: Celsius | None = None
     """Of the cells and the coolant. By default it is the log's, or else the ambient."""
     initial_soc: Fraction | None = None
