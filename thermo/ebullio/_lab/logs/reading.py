@@ -72,7 +72,8 @@ def interpret(sheet: Sheet, given: Given, options: Columns, notes: Notes) -> Rea
             reading.signed_by = f"the columns {listed([name, column.name])}"
         else:
             reading.electrical[kind] = (column.name, values)
-        used.append(_entry(sheet, column, kind, unit.symbol + " (assumed)" * (not stated)))
+        role = "charge current" if column is roles.charge else kind
+        used.append(_entry(sheet, column, role, unit.symbol + " (assumed)" * (not stated)))
         assumed += [f"{quoted(column.name)} as {unit.symbol}"] * (not stated)
     if roles.state:
         reading.direction = (roles.state[0].name, roles.state[1][clock.rows])

@@ -71,7 +71,8 @@ def build_cell(case: Case) -> Study:
                     draft.notes.warnings.append(f"{name} could not be simulated with the new cell: {error}")
             report(len(study.replays))
     replayed = gathered({name: one.summary for name, one in study.replays.items()}, "cautions")
-    cautions = [*draft.notes.cautions, *replayed]
+    # What an import lacks matters less once runs have been fitted over it.
+    cautions = [*draft.notes.cautions, *replayed] if draft.stages["losses"]["status"] == "imported" else replayed
     study.summary = {
         "format": FORMAT,
         "name": case.name,
@@ -79,7 +80,9 @@ def build_cell(case: Case) -> Study:
         "stages": rounded({key: draft.stages[key] for key in STAGES}),
         "runs": {name: {"role": trials[name][1].role} | one.summary for name, one in study.replays.items()},
         "cautions": cautions,
-        "warnings": list(dict.fromkeys([*cautions, *draft.notes.warnings, *study.log_warnings()])),
+        "warnings": list(
+            dict.fromkeys([*cautions, *draft.notes.cautions, *draft.notes.warnings, *study.log_warnings()])
+        ),
         "assumptions": list(dict.fromkeys([*draft.notes.assumptions, *Cell.parse(cell).assumptions()])),
     }
     study.summary["passed"] = all(one.get("passed", True) for one in study.summary["runs"].values())
