@@ -4,6 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+Rows = NDArray[np.intp]
+"""Indices into an array."""
 
 ZERO_CELSIUS_K = 273.15
 ATMOSPHERE_KPA = 101.325

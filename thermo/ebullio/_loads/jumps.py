@@ -5,13 +5,9 @@ a level signal on both sides is replayed as a jump, and everything else stays li
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ebullio._base.units import Array
+from ebullio._base.units import Array, Mask, Rows
 from ebullio._loads.segment import rising
-
-Mask = NDArray[np.bool_]
-Rows = NDArray[np.intp]
 
 _SMALLEST = 0.02  # of the peak
 _LEVEL = 0.2  # of a jump: the most that the signal moves between the two rows on either side

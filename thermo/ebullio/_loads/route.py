@@ -9,6 +9,7 @@ import numpy as np
 from ebullio._base.errors import InputError, quoted
 from ebullio._base.schema import Model
 from ebullio._base.units import Array
+from ebullio._lab.logs.schema import Columns, DateOrder, TimeUnit
 
 if TYPE_CHECKING:
     from ebullio._lab.logs.table import Table
@@ -69,9 +70,9 @@ class RouteColumns(Model):
     """The grade."""
     grade_unit: Literal["%", "fraction", "degrees"] | None = None
     """Its unit, where the header does not give one."""
-    time_unit: Literal["ms", "s", "min", "h", "d"] | None = None
+    time_unit: TimeUnit | None = None
     """The unit of the time, where the header does not give one. For times like 12:30, that of the first field."""
-    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    date_order: DateOrder | None = None
     """The order of day, month and year, where the dates can be read in two ways."""
     decimal: Literal[".", ","] | None = None
     """The decimal mark, where numbers such as 1,234 can be read in two ways."""
@@ -82,7 +83,6 @@ class RouteColumns(Model):
 def read_route(path: Path, columns: RouteColumns) -> Route:
     """A unit of speed or grade is never guessed: mph read as km/h would look right."""
     from ebullio._lab.logs.holes import holes
-    from ebullio._lab.logs.schema import Columns
     from ebullio._lab.logs.table import read_table
 
     table = read_table(path, Columns.parse(columns.model_dump(include=_AS_IN_A_LOG), "load.vehicle.columns"))
@@ -109,11 +109,12 @@ def read_route(path: Path, columns: RouteColumns) -> Route:
     if len(rows) < 2:
         raise InputError(f"{path}: a drive cycle needs at least two rows with a time and a speed.")
     rows = rows[np.append(True, (rows[1:] != rows[:-1]).any(axis=1))]  # a row that is written twice
-    if found := holes(rows[:, 0] - rows[0, 0], rows[:, 1]):
+    time_s = rows[:, 0] - rows[0, 0]
+    if found := holes(time_s, rows[:, 1]):
         warnings.append(
             f"{path.name}: {found.describe(f'at {3.6 * found.load:.3g} km/h')} The vehicle is taken to go on."
         )
-    route = Route(rows[:, 0] - rows[0, 0], rows[:, 1], rows[:, 2], (*table.warnings, *warnings))
+    route = Route(time_s, rows[:, 1], rows[:, 2], (*table.warnings, *warnings))
     for what, values, low, high in (
         ("speed in km/h", 3.6 * route.speed_m_s, 0.0, FASTEST_KM_H),
         ("grade in %", 100 * route.grade, -STEEPEST_PERCENT, STEEPEST_PERCENT),
@@ -140,10 +141,8 @@ def _named(table: "Table", role: str) -> list[str]:
 
 
 def _speed_unit(table: "Table", column: str | int) -> str | None:
-    texts = (
-        table.unit(column).casefold().replace("/", " "),
-        _words(table, column),
-    )  # the cells' unit before the name's
+    """The cells' unit comes before the name's."""
+    texts = table.unit(column).casefold().replace("/", " "), _words(table, column)
     return next((unit for text in texts for unit, (spelled, _) in _SPEEDS.items() if spelled.search(text)), None)
 
 

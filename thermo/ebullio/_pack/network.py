@@ -8,17 +8,14 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ebullio._base.errors import InputError
 from ebullio._base.numerics import Anderson
-from ebullio._base.units import Array
+from ebullio._base.units import Array, Mask
 from ebullio._cell.electrical import Charge, Electrical, Response
 from ebullio._loads.segment import Ceiling, Control
 from ebullio._pack.impedance import Impedance
 from ebullio._pack.pack import Pack, Population
-
-Mask = NDArray[np.bool_]
 
 _TOLERANCE = 2e-5  # of the largest current
 _MOST_ROUNDS = 28

@@ -48,7 +48,7 @@ def calibrated(scenario: Scenario, log: "Log | None", notes: Findings) -> dict[s
         return {}
     from ebullio._lab.logs.log import DeadProbe
 
-    notes.warnings += [warning for warning in log.warnings if warning not in log.cautions]
+    notes.warnings += log.warnings
     notes.cautions += log.cautions
     channels = {}
     for name, sensor in scenario.sensors.items():

@@ -7,14 +7,14 @@ from functools import cache
 import numpy as np
 
 from ebullio._base.errors import plural, quoted
-from ebullio._base.units import Array
+from ebullio._base.units import Array, Mask
 from ebullio._lab.logs.dates import LATEST_S, Wall, only_dates, wall_beside, wall_of
 from ebullio._lab.logs.names import BY_WORD
 from ebullio._lab.logs.notes import Notes
 from ebullio._lab.logs.restarts import far_ends, straighten, strays
 from ebullio._lab.logs.schema import Columns
 from ebullio._lab.logs.sheet import Column, Sheet
-from ebullio._lab.logs.spikes import Mask, few
+from ebullio._lab.logs.spikes import few
 from ebullio._lab.logs.units import UNITS, split_unit, unit_named
 from ebullio._lab.logs.vendors import PLAIN, Vendor
 
@@ -23,7 +23,6 @@ _PACING_ROWS = 20_000  # enough to check a unit against the dates, which are slo
 
 @dataclass(frozen=True)
 class Clock:
-    column: Column | None
     unit: str
     rows: np.ndarray | slice
     """The sheet's rows that have a time, in order."""
@@ -41,7 +40,7 @@ def read_clock(
     rows: np.ndarray | slice = slice(None) if sound.all() else np.flatnonzero(sound)
     if column is None:
         steps = np.arange(len(sheet), dtype=np.float64) * (options.interval_s or 1.0)
-        return Clock(None, "s" if options.interval_s else "rows", rows, steps[rows])
+        return Clock("s" if options.interval_s else "rows", rows, steps[rows])
 
     @cache
     def beside() -> Wall | None:
@@ -91,7 +90,7 @@ def read_clock(
             Wall(np.median(known_s, keepdims=True), source.dated, source.utc, source.shifts_s) if len(known_s) else None
         )
 
-    return Clock(column, unit, rows, time_s, wall is not None, start)
+    return Clock(unit, rows, time_s, wall is not None, start)
 
 
 def seconds(

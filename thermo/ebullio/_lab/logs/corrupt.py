@@ -6,14 +6,12 @@ A short pulse is real if the voltage answers it, so each of the two signals is t
 import numpy as np
 
 from ebullio._base.errors import plural, quoted
-from ebullio._base.units import Array
+from ebullio._base.units import Array, Mask, Rows
 from ebullio._lab.logs.notes import Notes
 from ebullio._lab.logs.sheet import Column, Sheet
 from ebullio._lab.logs.sign import LEAST_ANSWER, loaded
 from ebullio._lab.logs.spikes import (
     LONGEST_SPIKE,
-    Mask,
-    Rows,
     covered,
     few,
     load_spikes,

@@ -86,10 +86,12 @@ def _stamped(column: Column, sheet: Sheet, options: Columns, notes: Notes) -> Wa
         return _dated(column.stamps.days, stamps.clock_s, False, column, options, notes)
     if stamps.days:
         return _dated(stamps.days, stamps.clock_s, stamps.zoned, column, options, notes)
+    if counts_from_start(column.label) or column.label.kind == "step time":
+        return None
     rows = np.flatnonzero(np.isfinite(stamps.clock_s))
     rows = rows[~strays(stamps.clock_s[rows])]  # or one of them would pass for midnight
     known_s = stamps.clock_s[rows]
-    if counts_from_start(column.label) or column.label.kind == "step time" or known_s.max() >= DAY_S:
+    if known_s.max() >= DAY_S:
         return None
     if dates := next(filter(only_dates, sheet.columns), None):
         return _dated(dates.stamps.days, stamps.clock_s, False, dates, options, notes)

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from ebullio._base.errors import quoted
-from ebullio._base.units import Array
+from ebullio._base.units import Array, Rows
 from ebullio._lab.logs.clock import time_column
 from ebullio._lab.logs.names import not_a_probe
 from ebullio._lab.logs.notes import Notes, listed
 from ebullio._lab.logs.sheet import Column, Sheet, check_size
-from ebullio._lab.logs.spikes import Rows, typical
+from ebullio._lab.logs.spikes import typical
 from ebullio._lab.logs.stamps import DAY_S
 from ebullio._lab.logs.units import split_unit
 

@@ -154,7 +154,8 @@ def _verdict(
             )
             return stated, "discharge_sign" if stated else _UNSETTLED
         by_voltage = sign_by_voltage(*pair)
-        if all_voltage is not None and not (by_voltage or stated or by_state or vendor.discharge_sign):
+        unsettled = not (by_voltage or stated or by_state or vendor.discharge_sign)
+        if unsettled and all_voltage is not None and len(flow) < len(all_flow):
             both = np.isfinite(all_voltage)
             by_voltage = sign_by_voltage(all_flow[both], all_voltage[both])
             if by_voltage:

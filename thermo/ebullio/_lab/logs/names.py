@@ -76,6 +76,7 @@ _CHANNEL = re.compile(
     r"^[\d ]+$|\b(t|ch|chan|channel|kanal|ai|aux|sensor|probe|cell|can|tab|top|mid|middle|bottom|air)\b"
     r"|^(sp|spot|bx|box|el|li|ar|area|roi|cursor) \d"  # what a thermal camera's software measures
 )
+_PLACES_OF_A_THERMOMETER = (_CHANNEL, _ON_CELL, _ENCLOSURE, _ROOM, _COOLANT, *_OTHER_TEMPERATURES.values())
 _SOMETHING_ELSE = re.compile(
     r"\b(so ?[ch]|do ?d|cap|capacity|charge|discharge|energy|ah|wh|resistance|ocv|speed|flow|pressure|humidity|rh"
     r"|strain|force|mass|cycle|step|x value|angle|phase|phi|theta|tilt|capacitance|c?rate|light|level)\b"
@@ -141,14 +142,10 @@ def label_of(name: str, declared_unit: str = "") -> Label:
     if quantity == "temperature" and (sure or name.strip()[-2:].casefold() == "_c"):
         if sure and (by_name or surely_degrees(unit_text or name)):
             return Label("temperature", 0, unit, unit_text, words)
-        placed = any(
-            pattern.search(words)
-            for pattern in (_CHANNEL, _ON_CELL, _ENCLOSURE, _ROOM, _COOLANT, *_OTHER_TEMPERATURES.values())
-        )
-        has_letter = re.search("[cfkæ]$", fold(unit_text or name))
-        if not by_name and (_SOMETHING_ELSE.search(words) or not (placed or has_letter)):
-            return Label(None, 0, None, unit_text, words)
         if not by_name:
+            placed = any(pattern.search(words) for pattern in _PLACES_OF_A_THERMOMETER)
+            if _SOMETHING_ELSE.search(words) or not (placed or re.search("[cfkæ]$", fold(unit_text or name))):
+                return Label(None, 0, None, unit_text, words)
             return Label("temperature", 0 if placed else BY_UNIT, unit, unit_text, words)
     if by_name and not foreign:
         if quantity not in (None, "temperature") and not sure:

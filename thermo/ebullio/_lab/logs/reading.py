@@ -56,8 +56,7 @@ def interpret(sheet: Sheet, given: Given, options: Columns, notes: Notes) -> Rea
     roles = assign(sheet, given, time, vendor, notes)
     flow, voltage = roles.electrical.get("current") or roles.electrical.get("power"), roles.electrical.get("voltage")
     if flow and roles.charge:
-        amperes = (getattr(one.label.unit, "scale", 1) * one.numbers for one in (flow, roles.charge))
-        flow = Column(f"{flow.name} - {roles.charge.name}", net_discharge(*amperes))
+        flow = Column(f"{flow.name} - {roles.charge.name}", net_discharge(flow.scaled(), roles.charge.scaled()))
     corrupt = corrupt_rows(sheet, flow, voltage, not roles.state, notes)
     clock = read_clock(sheet, time, ~corrupt, vendor, options, notes)
     reading = Reading(notes, vendor, clock)
@@ -119,11 +118,10 @@ def interpret(sheet: Sheet, given: Given, options: Columns, notes: Notes) -> Rea
         if column.label.kind == "temperature" or (column.label.kind is None and column.label.unit is None)
         if column.cells.dtype != object or column.label.kind
     }
+    container = sheet.dialect["container"]
     reading.account = {
         "path": str(notes.path),
-        "format": sheet.dialect["container"]
-        if vendor is PLAIN and (sheet.name or "Parquet" in sheet.dialect.values())
-        else vendor.name,
+        "format": container if vendor is PLAIN and container != "text" else vendor.name,
         **sheet.dialect,
         "rows": len(clock.time_s),
         "dropped_rows": sheet.dropped + len(sheet) - len(clock.time_s),

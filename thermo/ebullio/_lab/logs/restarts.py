@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from ebullio._base.errors import plural, quoted
-from ebullio._base.units import Array
+from ebullio._base.units import Array, Mask, Rows
 from ebullio._lab.logs.notes import Notes
-from ebullio._lab.logs.spikes import LONGEST_SPIKE, Mask, Rows
+from ebullio._lab.logs.spikes import LONGEST_SPIKE
 from ebullio._lab.logs.stamps import DAY_S
 
 _NEARBY_STEPS = 10

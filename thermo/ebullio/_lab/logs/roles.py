@@ -13,7 +13,7 @@ from ebullio._lab.logs.notes import Notes, listed
 from ebullio._lab.logs.probes import COLDEST_C, HOTTEST_C, looks_like_kelvin, looks_like_temperature
 from ebullio._lab.logs.sheet import Column, Sheet
 from ebullio._lab.logs.sign import direction_of, directions, loaded, sign_by_voltage
-from ebullio._lab.logs.spikes import Mask, few, load_spikes, typical
+from ebullio._lab.logs.spikes import few, load_spikes, typical
 from ebullio._lab.logs.units import split_unit
 from ebullio._lab.logs.vendors import PICOLOG_STATISTIC, Vendor
 
@@ -172,8 +172,7 @@ def _by_name(kind: str, columns: list[Column], notes: Notes) -> Column | None:
 
 
 def _same_readings(one: Column, other: Column) -> bool:
-    ours, theirs = (column.numbers * getattr(column.label.unit, "scale", 1) for column in (one, other))
-    return np.allclose(ours, theirs, rtol=1e-3, atol=0, equal_nan=True)
+    return np.allclose(one.scaled(), other.scaled(), rtol=1e-3, atol=0, equal_nan=True)
 
 
 def _has_a_unit(column: Column) -> bool:
@@ -206,7 +205,7 @@ def _by_values(unnamed: list[Column], known: dict[str, Column]) -> dict[str, Col
     if rows.sum() < 5:
         return {}
     table = np.array([column.numbers[::stride][rows] for column in pool])
-    faults = [spiked for column in table if (spiked := _spiked(column)).sum() <= few(len(column))]
+    faults = [spiked for column in table if (spiked := load_spikes(column).outlying(column)).sum() <= few(len(column))]
     values = dict(zip(pool, table[:, ~np.any([np.zeros(rows.sum(), bool), *faults], axis=0)], strict=True))
     if len(values[pool[0]]) < 5:
         return {}
@@ -237,11 +236,6 @@ def _by_values(unnamed: list[Column], known: dict[str, Column]) -> dict[str, Col
     ]
     found = products or answers
     return {kind: column for kind, column in found[0].items() if kind not in known} if len(found) == 1 else {}
-
-
-def _spiked(values: Array) -> Mask:
-    found = load_spikes(values)
-    return found.where(found.distance(values) > 0.1 * found.height).rows(len(values))
 
 
 def _switches(values: np.ndarray) -> bool:

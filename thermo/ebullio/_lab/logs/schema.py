@@ -10,6 +10,8 @@ from ebullio._lab.logs.units import unit_named
 MAX_FILES = 1000
 MAX_COLUMNS = 5000
 
+TimeUnit = Literal["ms", "s", "min", "h", "d"]
+DateOrder = Literal["dmy", "mdy", "ymd"]
 DischargeSign = Literal["positive", "negative"]
 ColumnKey = Annotated[StrictInt, Field(ge=1, le=MAX_COLUMNS)] | str
 
@@ -35,7 +37,7 @@ class Columns(Model):
     """The temperature of the surroundings."""
     state: ColumnKey | None = None
     """Text that marks each row as charge or discharge, for a current that has no sign."""
-    time_unit: Literal["ms", "s", "min", "h", "d"] | None = None
+    time_unit: TimeUnit | None = None
     """The unit of a numeric time column."""
     current_unit: Literal["A", "mA", "uA"] | None = None
     """The unit of the current column."""
@@ -45,7 +47,7 @@ class Columns(Model):
     """The unit of the power column."""
     temperature_unit: Literal["C", "K", "F"] | None = None
     """The unit of every temperature column."""
-    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    date_order: DateOrder | None = None
     """The order of day, month and year, where the dates can be read in two ways."""
     decimal: Literal[".", ","] | None = None
     """The decimal mark, where numbers such as 1,234 can be read in two ways."""

@@ -81,6 +81,10 @@ class Column:
         rows = np.flatnonzero(np.isnan(self.numbers) & ~pd.isna(self.cells)) if self.cells.dtype == object else ()
         return np.array([row for row in rows if not is_missing(self.texts[row].strip())], int)
 
+    def scaled(self) -> Array:
+        """The numbers of a current, voltage or power in A, V or W, if its label has a unit."""
+        return self.numbers * (self.label.unit.scale if self.label.unit else 1)
+
     def refill(self, values: Array) -> None:
         self.cells = values
         for derived in ("texts", "holds_stamps", "stamps", "numbers", "unreadable"):

@@ -3,12 +3,8 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ebullio._base.units import Array
-
-Mask = NDArray[np.bool_]
-Rows = NDArray[np.intp]
+from ebullio._base.units import Array, Mask, Rows
 
 LONGEST_SPIKE = 3
 """In rows."""
@@ -38,6 +34,10 @@ class Spikes(NamedTuple):
         nearby = np.pad(values, _AROUND[-1], "reflect")[self.begin[:, None] + _AROUND + _AROUND[-1]]
         return np.abs(values[self.begin] - np.median(nearby, axis=1))
 
+    def outlying(self, values: Array) -> Mask:
+        """Their rows, except for good ones between two bad ones."""
+        return self.where(self.distance(values) > 0.1 * self.height).rows(len(values))
+
     @property
     def height(self) -> Array:
         return np.maximum(np.abs(self.into), np.abs(self.out))
@@ -53,7 +53,7 @@ def few(rows: int) -> int:
     return min(rows // 4, 6 + rows // 100)
 
 
-def spikes(values: Array, least: float, longest: int = LONGEST_SPIKE) -> Spikes:
+def spikes(values: Array, least: float) -> Spikes:
     """The short stretches that are entered by a step of more than `least`, and left by one the other way."""
     steps = np.diff(values)
     leaps = np.flatnonzero((steps > least) | (steps < -least))
@@ -66,7 +66,7 @@ def spikes(values: Array, least: float, longest: int = LONGEST_SPIKE) -> Spikes:
         np.append(-sizes[0], sizes),
         np.append(sizes, -sizes[-1]),
     )
-    return found.where((found.end - found.begin <= longest) & (found.into * found.out < 0))
+    return found.where((found.end - found.begin <= LONGEST_SPIKE) & (found.into * found.out < 0))
 
 
 def peak(values: Array) -> float:
@@ -99,7 +99,7 @@ def steady(flow: Array, voltage: Array | None) -> Mask | slice:
     kept = np.ones(count, bool)
     for values, some in found:
         if 0 < len(some.begin) <= 2 * few(count):
-            kept &= ~some.where(some.distance(values) > 0.1 * some.height).rows(count)
+            kept &= ~some.outlying(values)
     if not 0 < count - np.count_nonzero(kept) <= few(count):
         return slice(None)
     return kept if peak(flow[kept]) > 0.02 * peak(flow) else slice(None)

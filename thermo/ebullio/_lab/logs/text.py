@@ -127,14 +127,12 @@ def _clock_from_prefix(data: bytes) -> bytes:
     def as_cell(line: bytes) -> bytes:
         found = _PREFIX.match(line)
         rest = line[found.end() :] if found else line
-        is_data = found and (
-            rest[:1].isdigit() or any(map(_holds_number, _split(rest.decode(errors="ignore"), separator)))
-        )
-        return (
-            (found[1].replace(b" ", b"T") if found and is_data else b"Clock") + separator.encode() + rest
-            if rest
-            else b""
-        )
+        if not rest:
+            return b""
+        first = b"Clock"
+        if found and (rest[:1].isdigit() or any(map(_holds_number, _split(rest.decode(errors="ignore"), separator)))):
+            first = found[1].replace(b" ", b"T")
+        return first + separator.encode() + rest
 
     return b"\n".join(map(as_cell, data.split(b"\n")))
 

@@ -7,12 +7,11 @@ from functools import cached_property
 from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.integrate import cumulative_trapezoid
 from scipy.interpolate import PchipInterpolator
 
 from ebullio._base.errors import InputError, quoted
-from ebullio._base.units import Array
+from ebullio._base.units import Array, Rows
 from ebullio._lab.logs.log import Channel, Log, read_log
 from ebullio._lab.logs.names import place_of
 from ebullio._lab.logs.table import read_table
@@ -21,7 +20,6 @@ from ebullio._simulation.scenario import Sensor
 from ebullio._studies.characterise.schema import Curve, Cycling, Logged, Staircase
 
 Kind = Literal["ocv", "pulses", "runs", "curves"]
-Rows = NDArray[np.intp]
 
 MOST_ROWS = 150_000
 """Of all the logs together, once thinned. A plain discharge thins to a few hundred, however fast it was logged."""
