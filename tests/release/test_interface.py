@@ -12,7 +12,13 @@ import typer
 
 import ebullio
 from ebullio import _examples
+from ebullio._base.schema import Family, Model
+from ebullio._cell.electrical import Drive
 from ebullio._cli.commands import app
+from ebullio._conduction.mesh import Region
+from ebullio._cooling.strategy import Exchange
+from ebullio._cooling.wall import Wall
+from ebullio._simulation.snapshots import Field
 
 RELEASED = Path(__file__).with_name("released.txt")
 RUNS = ("boiling-3c", "sealed-bath", "pumped-oil", "cold-plate", "pcm-jacket", "pedelec-climb")
@@ -27,14 +33,39 @@ STUDIES = {
 }
 
 
+# Of `wall`, only what docs/extending.md lists is public.
+WALL = "face area_m2 r_m z_m cells diameter_m height_m row initial_c ambient_c total mean"
+
+
 def names():
     for name in ebullio.__all__:
-        yield name
-        if inspect.isfunction(function := getattr(ebullio, name)):
-            for place, one in enumerate(inspect.signature(function).parameters.values()):
-                yield f"{name}({one.name})" + ("" if one.kind == one.KEYWORD_ONLY else f" at {place}")
-    yield from (f"Case.{name}" for name in ("replace", "to_dict", "save") if hasattr(ebullio.Case, name))
-    yield from (f"Cooler.{name}" for name in vars(ebullio.Cooler) if not name.startswith("_"))
+        yield from described(name, getattr(ebullio, name))
+    for name, given in {"wall": Wall, "exchange": Exchange, "drive": Drive, "field": Field, "region": Region}.items():
+        yield from described(name, given)
+
+
+def described(name, thing):
+    """The name itself, a function's arguments, and a class's members with theirs."""
+    yield name
+    if inspect.isclass(thing):
+        for member in members(thing):
+            yield from described(f"{name}.{member}", getattr(thing, member, None))
+    elif inspect.isfunction(thing):
+        parameters = [
+            parameter for parameter in inspect.signature(thing).parameters.values() if parameter.name != "self"
+        ]
+        for place, parameter in enumerate(parameters):
+            yield f"{name}({parameter.name})" + ("" if parameter.kind == parameter.KEYWORD_ONLY else f" at {place}")
+
+
+def members(kind):
+    """Without those of every table, tuple or error. A table's keys are pinned as keys."""
+    if kind is Wall:
+        return WALL.split()
+    inherited = {name for base in (Family, tuple, Exception) if issubclass(kind, base) for name in dir(base)}
+    inherited |= {*type.__dir__(Family), *Family.__annotations__, "sources"} if issubclass(kind, Model) else set()
+    declared = {*dir(kind), *getattr(kind, "__dataclass_fields__", ())} - {"omissions"}
+    return sorted(name for name in declared - inherited if not name.startswith("_"))
 
 
 def flags():

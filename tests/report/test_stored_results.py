@@ -62,6 +62,15 @@ def test_format_1_still_opens_with_neither_its_log_nor_a_simulation(monkeypatch)
     assert result.plot("camera_outline").axes[0].images
 
 
+def test_format_1_is_still_written_under_the_names_that_it_was_released_with(tmp_path):
+    ebullio.load_result(SAMPLE).save(tmp_path)
+    with np.load(SAMPLE / "field.npz") as released, np.load(tmp_path / "field.npz") as written:
+        assert json.loads(written["index"].item()) == json.loads(released["index"].item())
+        assert sorted(written) == sorted(released)
+        for name in set(released) - {"index"}:
+            np.testing.assert_allclose(written[name], released[name], atol=1e-5)
+
+
 def test_an_older_result_keeps_the_square_layout_that_it_was_run_with(tmp_path):
     pack = {"series": 10, "layout": {"gap_mm": 2, "columns": 4}}
     square = ebullio.load_case("air-3c", {"pack": pack, "load.steps": ["Heat at 1 W for 10 s"]})

@@ -9,7 +9,7 @@ import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import Any, NoReturn
 
 import numpy as np
 
@@ -20,16 +20,13 @@ from ebullio._base.units import Array
 from ebullio._cell.electrical import Electrical
 from ebullio._cooling.strategy import Cooling
 from ebullio._cooling.wall import FACES
+from ebullio._report import run_schema as schema
 from ebullio._report.run_text import describe_run
 from ebullio._report.tables import write_columns
-from ebullio._simulation.comparison import Comparison
 from ebullio._simulation.run import Run
-from ebullio._simulation.snapshots import CellHistory, Fields
-from ebullio._studies.band import Band, Bound, Curve
+from ebullio._simulation.snapshots import Fields
+from ebullio._studies.band import Band
 from ebullio._studies.case import STUDIES, Case, read_case
-
-if TYPE_CHECKING:
-    from ebullio._lab.camera.profile import Profile
 
 _MOST_BYTES = 2_000_000_000
 _MOST_SUMMARY_BYTES = 50_000_000
@@ -56,10 +53,10 @@ def write_fields(folder: Path, run: Run, band: Band | None) -> None:
         "columns": list(run.series),
         "peak_cell_c": run.summary["peak_cell_c"],
         "rows": run.series["time_s"].size,
-        "cells": run.cells,
-        "comparisons": run.comparisons,
-        "profile": run.profile and vars(run.profile) | {"layout": vars(run.profile.layout)},
-        "band": band,
+        "cells": run.cells and schema.store_cells(run.cells),
+        "comparisons": [schema.store_comparison(comparison) for comparison in run.comparisons],
+        "profile": run.profile and schema.store_profile(run.profile),
+        "band": band and schema.store_band(band),
     }
     arrays["index"] = as_json(_arrays_apart(rest, arrays))
     with replacing(folder / "field.npz") as temporary:
@@ -83,9 +80,10 @@ def read_run(folder: Path) -> tuple[Run, Band | None]:
         arrays = _read_arrays(folder / "field.npz")
         rest = _arrays_in_place(json.loads(arrays["index"].item()), arrays)
         fields, columns, rows = _fields(arrays), list(rest["columns"]), int(rest["rows"])
-        cells = rest["cells"] and CellHistory(**rest["cells"])
-        comparisons = [Comparison(**one) for one in rest["comparisons"]]
-        profile, band = rest["profile"] and _profile(rest["profile"]), rest["band"] and _band(rest["band"])
+        cells = rest["cells"] and schema.open_cells(rest["cells"])
+        comparisons = [schema.open_comparison(stored) for stored in rest["comparisons"]]
+        profile = rest["profile"] and schema.open_profile(rest["profile"])
+        band = rest["band"] and schema.open_band(rest["band"])
         belongs = fields.coordinates.shape[1] == count and abs(rest["peak_cell_c"] - summary["peak_cell_c"]) < 1e-6
     if not belongs or abs(np.ptp(fields.time_s) - summary["duration_s"]) > 1e-3:
         raise InputError(f"{folder}: its files come from different runs. Run its case.toml again.")
@@ -101,7 +99,6 @@ def _arrays_apart(value: Any, arrays: dict[str, Any], path: str = "") -> Any:
     if isinstance(value, np.ndarray):
         arrays[path] = value
         return {"array": path}
-    value = value._asdict() if hasattr(value, "_asdict") else value
     if isinstance(value, Mapping):
         # A user's name for a sensor would not be safe as the name of a file in the archive.
         names = [key if key.isascii() and key.isidentifier() else str(at) for at, key in enumerate(value)]
@@ -190,21 +187,6 @@ def _fields(arrays: Mapping[str, Any]) -> Fields:
     if not np.isfinite(coordinates).all() or not (np.diff(time_s) >= 0).all():
         raise ValueError("its times or temperatures are not sound")
     return fields
-
-
-def _profile(stored: dict[str, Any]) -> "Profile":
-    from ebullio._lab.camera.layout import Layout
-    from ebullio._lab.camera.profile import Profile
-
-    layout = Layout(tuple(stored["layout"]["box_px"]), stored["layout"]["orientation"])
-    boxes = {name: tuple(box) for name, box in stored["patch_boxes_px"].items()}
-    stored.update(layout=layout, patch_boxes_px=boxes, warnings=tuple(stored["warnings"]))
-    return Profile(**stored)
-
-
-def _band(stored: dict[str, Any]) -> Band:
-    bounds = {name: Bound(**one) for name, one in stored["bounds"].items()}
-    return Band(Curve(**stored["curve"]), bounds, stored["omitted"])
 
 
 def _read_series(path: Path, columns: list[str], rows: int) -> dict[str, Array]:
