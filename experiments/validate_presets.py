@@ -25,13 +25,13 @@ PROBES = {
 STAIRCASES = {0.2: (-0.140, -0.109), 0.5: (-0.136, -0.150), 0.8: (0.122, 0.110)}
 
 
-class Rig(NamedTuple):
+class RigParameters(NamedTuple):
     h_w_m2k: float
     lag_s: float = 0.0
     leads_mohm: float | None = None
 
 
-def replay(preset: str, run: dict, rig: Rig) -> "ebullio.Result":
+def replay(preset: str, run: dict, rig: RigParameters) -> "ebullio.Result":
     """From the log's current, and its first voltage and temperature."""
     probe = next(iter(PROBES[preset]))
     case = ebullio.Case(
@@ -54,7 +54,7 @@ def m50_discharge_and_rest(data: Path, h_w_m2k: float) -> tuple[float, float]:
     """The RMSE in K and in mV of 1C at 25 °C, up to the start of its charge."""
     path = data / "lgm50-rate" / "25degC_1C.csv"
     log = pd.read_csv(path)
-    series = replay("lg-m50", {"log": path, "discharge_sign": "negative"}, Rig(h_w_m2k)).timeseries
+    series = replay("lg-m50", {"log": path, "discharge_sign": "negative"}, RigParameters(h_w_m2k)).timeseries
     series = series[series.time_s < log.time_s[log.current_A > 0.1].iloc[0] - 5]
 
     def rmse(simulated: str, measured: str) -> float:
@@ -70,15 +70,17 @@ def staircases(data: Path) -> list[dict]:
     return ebullio.characterise(case).summary["stages"]["entropic"]["staircases"]
 
 
-def _built(preset: str, data: Path) -> tuple[dict, dict[str, Rig]]:
+def _built(preset: str, data: Path) -> tuple[dict, dict[str, RigParameters]]:
     """Its stages and its rigs."""
     stages = ebullio.characterise(ebullio.Case(**RECIPES[preset](data))).summary["stages"]
     leads_mohm = stages["heat"]["parameters"].get("leads_mohm", {}).get("value")
     rigs = stages["heat"]["rigs"].items()
-    return stages, {name: Rig(one["h_w_m2k"]["value"], one["lag_s"]["value"], leads_mohm) for name, one in rigs}
+    return stages, {
+        name: RigParameters(one["h_w_m2k"]["value"], one["lag_s"]["value"], leads_mohm) for name, one in rigs
+    }
 
 
-def _runs(preset: str, data: Path, rigs: dict[str, Rig]) -> str:
+def _runs(preset: str, data: Path, rigs: dict[str, RigParameters]) -> str:
     rows = []
     for run in RECIPES[preset](data)["characterise"]["runs"]:
         rig = rigs[run.get("rig", "default")]
@@ -91,7 +93,7 @@ def _runs(preset: str, data: Path, rigs: dict[str, Rig]) -> str:
 def _m50(data: Path) -> str:
     rigs = _built("lg-m50", data)[1]
     others = [rigs[name].h_w_m2k for name in ("0.1C", "0.5C", "2C")]
-    rigs["1C"] = Rig(float(np.exp(np.mean(np.log(others)))))
+    rigs["1C"] = RigParameters(float(np.exp(np.mean(np.log(others)))))
     choices = {"The other three cells' geometric mean": rigs["1C"].h_w_m2k, "Their lowest": min(others)}
     rows = [
         [

@@ -5,7 +5,7 @@ import pytest
 from scipy.optimize import brentq
 
 import ebullio
-from ebullio._cell.electrical import Charge, Variation
+from ebullio._cell.electrical import ElectricalState, Variation
 
 R, F = 8.314462618, 96485.33212
 NOMINAL = Variation(np.ones(1), np.ones(1), np.zeros(1))
@@ -19,7 +19,7 @@ def model(name, **keys):
 def respond(cell, time_s, current_a, temperature_c=25.0, start=None):
     time_s = np.asarray(time_s, float)
     current, temperature = ((value + 0 * time_s)[:, None] for value in (current_a, temperature_c))
-    start = start or Charge(np.array([0.9]), np.zeros(1), np.zeros((1, cell.states)))
+    start = start or ElectricalState(np.array([0.9]), np.zeros(1), np.zeros((1, cell.states)))
     return cell.respond(time_s, current, temperature, start, NOMINAL)
 
 

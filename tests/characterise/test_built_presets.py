@@ -6,7 +6,7 @@ import pytest
 import ebullio
 from build_presets import RECIPES, as_preset
 from ebullio._base.schema import dump
-from validate_presets import Rig, errors, m50_discharge_and_rest, replay
+from validate_presets import RigParameters, errors, m50_discharge_and_rest, replay
 
 MODEL = {"capacity_ah": 2, "ocv_v": 3.7, "entropic_mv_k": 0}
 
@@ -56,11 +56,11 @@ def test_the_m50_beats_the_published_model_at_1c(shared):
 @pytest.mark.parametrize(
     ("preset", "name", "rig", "most_k", "most_mv"),
     [
-        ("lg-m50", "0degC_1C", Rig(28), 1, 50),
-        ("lg-m50", "45degC_1C", Rig(45), 2.5, 50),
-        ("samsung-30q", "Q30_S001_2C", Rig(6.55, leads_mohm=16.4), 1, 20),
-        ("samsung-30q", "Q30_S001_3C", Rig(6.55, leads_mohm=16.4), 1, 20),
-        ("a123-26650", "A002_UDDS_P25", Rig(113, 200), 0.3, 30),
+        ("lg-m50", "0degC_1C", RigParameters(28), 1, 50),
+        ("lg-m50", "45degC_1C", RigParameters(45), 2.5, 50),
+        ("samsung-30q", "Q30_S001_2C", RigParameters(6.55, leads_mohm=16.4), 1, 20),
+        ("samsung-30q", "Q30_S001_3C", RigParameters(6.55, leads_mohm=16.4), 1, 20),
+        ("a123-26650", "A002_UDDS_P25", RigParameters(113, 200), 0.3, 30),
     ],
 )
 def test_a_whole_held_out_log(shared, preset, name, rig, most_k, most_mv):

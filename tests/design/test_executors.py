@@ -14,7 +14,8 @@ import ebullio
 from design import lump
 from ebullio._base.files import write_toml
 from ebullio._studies.design import executors
-from ebullio._studies.design.parcel import Inputs, Parcel, run_parcel
+from ebullio._studies.design.inputs import Inputs
+from ebullio._studies.design.remote_job import RemoteJob, run_job
 
 H = "cooling.h_w_m2k"
 PATIENCE_S = 300
@@ -158,9 +159,9 @@ def test_frames_and_several_logs_travel(tmp_path, frames):
         camera={"frames": folder / frames, "interval_s": 100, "box_px": [8, 8, 22, 58]},
     )
     expected, needed = ebullio.simulate(case).summary, Inputs().of(case)
-    sent = Parcel.of(case, False, needed), *(one.contents() for one in needed)
+    sent = RemoteJob.of(case, False, needed), *(one.contents() for one in needed)
     folder.rename(tmp_path / "gone")
-    found = run_parcel(*sent).summary
+    found = run_job(*sent).summary
     assert (found["camera_rmse_k"], found["sensors"]) == (expected["camera_rmse_k"], expected["sensors"])
 
 
@@ -224,5 +225,5 @@ def test_bad_options(options):
 def test_a_worker_draws_no_progress_bar_over_its_study(monkeypatch, capsys):
     monkeypatch.setattr("ebullio._base.progress._QUIET_FOR_S", -1.0)
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
-    assert run_parcel(Parcel.of(lump.case(), False)).summary["completed"]
+    assert run_job(RemoteJob.of(lump.case(), False)).summary["completed"]
     assert capsys.readouterr().err == ""

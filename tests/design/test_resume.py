@@ -155,7 +155,7 @@ def test_a_later_format_is_refused(tmp_path):
 
 
 def test_a_sweep_stored_in_format_1_resumes(tmp_path, monkeypatch):
-    monkeypatch.setattr(ebullio, "__version__", "99.0")
+    monkeypatch.setattr("ebullio._report.sweep.page.VERSION", "99.0")
     folder = shutil.copytree(STORED, tmp_path / "stored")
     stored = [json.loads(line) for line in (folder / "points.jsonl").read_text().splitlines()]
     found = ebullio.sweep(folder / "case.toml", folder, workers=1)

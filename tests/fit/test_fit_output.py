@@ -8,7 +8,7 @@ import pytest
 
 import ebullio
 import synthetic_data as synthetic
-from ebullio._report.fit_text import value_and_interval
+from ebullio._report.fit.text import value_and_interval
 from ebullio._studies.estimation import Fitted
 from ebullio._studies.fit.agreement import relative_error
 from ebullio._studies.fit.study import calibrate

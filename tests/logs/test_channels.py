@@ -9,7 +9,7 @@ from ebullio._base.errors import InputError
 from ebullio._lab.logs.log import DeadProbe, read_log
 from ebullio._lab.logs.names import label_of
 from ebullio._lab.logs.schema import Columns
-from ebullio._report.log_figure import log_figure
+from ebullio._report.inspect.log_figure import log_figure
 
 ROWS = 40
 WARMING_C = 25.01 + 0.1 * np.arange(ROWS)

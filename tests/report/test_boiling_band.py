@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import ebullio
-from ebullio._report.run_text import run_verdict
+from ebullio._report.run.text import run_verdict
 from ebullio._studies import band
 
 

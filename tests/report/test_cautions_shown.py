@@ -13,9 +13,9 @@ import ebullio
 from design import lump
 from ebullio._cli import commands
 from ebullio._report import style
-from ebullio._report.characterise_text import cell_verdict, describe_cell
-from ebullio._report.life_text import describe_life, life_verdict
-from ebullio._report.run_text import run_verdict
+from ebullio._report.characterise.text import cell_verdict, describe_cell
+from ebullio._report.life.text import describe_life, life_verdict
+from ebullio._report.run.text import run_verdict
 from ebullio._simulation.summary import summarise
 from ebullio._studies.characterise.study import STAGES
 

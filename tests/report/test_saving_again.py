@@ -10,7 +10,7 @@ import pytest
 import ebullio
 from ebullio._api.cases import copy_example
 from ebullio._base.files import write_text
-from ebullio._report import run_vtk
+from ebullio._report.run import vtk
 
 RUN = {
     "cell": {"preset": "lg-m50"},
@@ -149,11 +149,11 @@ def test_an_animation_is_replaced_whole(run, tmp_path):
     write_text(tmp_path / "cell" / "mine.vtu", "mine")
     before = contents(tmp_path)
     with pytest.raises(ebullio.InputError, match="No space"):
-        run_vtk.write_series(
-            path, run_vtk.series_files(path, 0, 50), lambda file, at: write_text(file, "") if at < 9 else full_disk()
+        vtk.write_series(
+            path, vtk.series_files(path, 0, 50), lambda file, at: write_text(file, "") if at < 9 else full_disk()
         )
     assert contents(tmp_path) == before
-    run_vtk.write_series(path, run_vtk.series_files(path, 0, 0), lambda file, _: write_text(file, ""))
+    vtk.write_series(path, vtk.series_files(path, 0, 0), lambda file, _: write_text(file, ""))
     assert set(contents(tmp_path)) == {"cell.pvd", "cell/00.vtu", "cell/mine.vtu"}
 
 

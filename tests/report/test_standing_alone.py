@@ -11,10 +11,10 @@ import ebullio
 from design import lump
 from ebullio._report import labels
 from ebullio._report.case_words import topics_of
-from ebullio._report.fit_figures import _is_one_stretch
+from ebullio._report.fit.figures import _is_one_stretch
 from ebullio._report.page import Picture
 from ebullio._report.purchase import purchase, purchase_table
-from ebullio._report.run_players import pack_data
+from ebullio._report.run.animation_data import pack_data
 from ebullio._report.words import path_label
 
 LIMIT = {"peak_cell_c": 42}

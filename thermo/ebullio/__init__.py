@@ -10,7 +10,9 @@ The names in `__all__` are the whole public interface. Each is imported when it 
 import importlib
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.1.0"
+from ebullio._base.version import VERSION
+
+__version__ = VERSION
 
 _HOMES = {
     "Case": "_studies.case",

@@ -7,7 +7,7 @@ from ebullio._api.outcome import Drawings, Outcome, already_drawn
 from ebullio._base.files import write_toml
 from ebullio._base.schema import FORMAT
 from ebullio._cell.cell import Cell
-from ebullio._report.characterise_text import cell_verdict, describe_cell
+from ebullio._report.characterise.text import cell_verdict, describe_cell
 from ebullio._studies.case import Case
 from ebullio._studies.characterise.pipeline import build_cell
 from ebullio._studies.characterise.study import Study
@@ -25,7 +25,7 @@ class CharacteriseResult(Outcome):
         """The new cell, as `cell.toml` holds it. `Case(cell=...)` takes it."""
 
     def _drawings(self) -> Drawings:
-        from ebullio._report.characterise_figures import characterise_figures
+        from ebullio._report.characterise.figures import characterise_figures
 
         return already_drawn(characterise_figures(self._study))
 
@@ -36,7 +36,7 @@ class CharacteriseResult(Outcome):
         return cell_verdict(self.summary).headline
 
     def _write(self, folder: Path) -> None:
-        from ebullio._report.characterise_page import write_characterise_page
+        from ebullio._report.characterise.page import write_characterise_page
 
         heading = 'Written by `ebullio characterise`. To use it in a case: [cell] file = "cell.toml"'
         write_toml(folder / "cell.toml", {"format": FORMAT, "cell": self.summary["cell"]}, heading)

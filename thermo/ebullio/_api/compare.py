@@ -1,13 +1,13 @@
-"""Rival strategies on one load, and their result."""
+"""Several strategies on one load, and their result."""
 
 from pathlib import Path
 
 from ebullio._api.cases import as_case
 from ebullio._api.design import DesignResult
 from ebullio._base.schema import FORMAT
-from ebullio._report.compare_page import ComparisonReport
+from ebullio._report.compare.page import ComparisonReport
 from ebullio._studies.case import Case
-from ebullio._studies.design.compare import run_rivals
+from ebullio._studies.design.compare import run_variants
 from ebullio._studies.design.executors import choose_executor
 from ebullio._studies.design.trial import Trial
 
@@ -42,4 +42,4 @@ def compare(case: Case | str | Path, *, workers: int | None = None, scheduler: s
     `workers` and `scheduler` are as in `sweep`.
     """
     case = as_case(case)
-    return CompareResult(case, *run_rivals(case, choose_executor(workers, scheduler)))
+    return CompareResult(case, *run_variants(case, choose_executor(workers, scheduler)))

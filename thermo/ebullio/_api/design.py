@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol
 
 from ebullio._api.outcome import Drawings, Outcome
-from ebullio._report.design_text import flat_columns
+from ebullio._report.design.text import flat_columns
 from ebullio._report.page import Verdict
 from ebullio._report.tables import write_csv
 from ebullio._studies.case import Case

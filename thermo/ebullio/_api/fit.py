@@ -8,7 +8,7 @@ from ebullio._api.cases import as_case
 from ebullio._api.outcome import Drawings, Outcome
 from ebullio._api.result_files import fitted_stems
 from ebullio._base.files import write_toml
-from ebullio._report.fit_text import describe_fit, fitted_heading
+from ebullio._report.fit.text import describe_fit, fitted_heading
 from ebullio._report.tables import write_columns
 from ebullio._studies.case import Case
 from ebullio._studies.fit.study import Calibration, calibrate
@@ -38,7 +38,7 @@ class FitResult(Outcome):
         return {one.test.name: Result(one.run) for one in self._found.predictions}
 
     def _drawings(self) -> Drawings:
-        from ebullio._report.fit_figures import drawings_of_fit, drawings_of_run
+        from ebullio._report.fit.figures import drawings_of_fit, drawings_of_run
 
         runs = self._found.predictions
         of_runs = {f"{run.test.name}.{one.name}": one.draw for run in runs for one in drawings_of_run(run)}
@@ -48,7 +48,7 @@ class FitResult(Outcome):
         return describe_fit(self._found, self.summary)
 
     def _write(self, folder: Path) -> None:
-        from ebullio._report.fit_page import write_fit_page
+        from ebullio._report.fit.page import write_fit_page
 
         write_toml(folder / "fitted.toml", self.fitted.to_dict(), fitted_heading(self._found, self._first))
         runs = self._found.predictions

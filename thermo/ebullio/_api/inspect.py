@@ -49,7 +49,7 @@ class InspectResult:
             from ebullio._report.camera_figures import inspection_figure
 
             return inspection_figure(self._camera)
-        from ebullio._report.log_figure import log_figure
+        from ebullio._report.inspect.log_figure import log_figure
 
         return log_figure(self._log)
 

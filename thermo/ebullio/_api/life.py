@@ -8,7 +8,7 @@ from ebullio._api.cases import as_case
 from ebullio._api.outcome import Drawings, Outcome, already_drawn
 from ebullio._base.files import write_toml
 from ebullio._base.schema import FORMAT, dump
-from ebullio._report.life_text import describe_life
+from ebullio._report.life.text import describe_life
 from ebullio._report.tables import write_columns
 from ebullio._studies.case import Case
 from ebullio._studies.life.study import Study, study_life
@@ -34,7 +34,7 @@ class LifeResult(Outcome):
         return pd.DataFrame(self._study.curve)
 
     def _drawings(self) -> Drawings:
-        from ebullio._report.life_figures import life_figures
+        from ebullio._report.life.figures import life_figures
 
         return already_drawn(life_figures(self._study))
 
@@ -42,7 +42,7 @@ class LifeResult(Outcome):
         return describe_life(self.summary)
 
     def _write(self, folder: Path) -> None:
-        from ebullio._report.life_page import write_life_page
+        from ebullio._report.life.page import write_life_page
 
         write_columns(folder / "capacity.csv", self._study.curve)
         if self._study.fit:

@@ -9,8 +9,9 @@ from ebullio._api.cases import as_case
 from ebullio._api.outcome import Drawings, Outcome, as_path
 from ebullio._base.errors import InputError, quoted
 from ebullio._base.staging import recover
-from ebullio._report import labels, run_store, run_vtk
-from ebullio._report.run_text import describe_run
+from ebullio._report import labels
+from ebullio._report.run import store, vtk
+from ebullio._report.run.text import describe_run
 from ebullio._simulation.run import Run, run
 from ebullio._simulation.snapshots import Field
 from ebullio._studies.band import Band, can_boil, study_band
@@ -19,7 +20,7 @@ from ebullio._studies.case import Case, refuse_to_overwrite
 if TYPE_CHECKING:
     import pandas as pd
 
-    from ebullio._report.run_figures import RunFigures
+    from ebullio._report.run.figures import RunFigures
 
 
 class Result(Outcome):
@@ -56,15 +57,15 @@ class Result(Outcome):
         def write_one(file: Path, moment_s: float | None) -> None:
             field = self.field(moment_s, cell)
             centre_mm = (1e3 * placed.x_m[field.cell], 1e3 * placed.y_m[field.cell]) if placed else (0.0, 0.0)
-            run_vtk.write_solid(file, field, centre_mm)
+            vtk.write_solid(file, field, centre_mm)
 
         if path.suffix.lower() == ".vtu":
             refuse_to_overwrite(self.case, [path])
             write_one(path, time_s)
         elif path.suffix.lower() == ".pvd" and time_s is None:
-            files = run_vtk.series_files(path, fields.time_s[0], fields.time_s[-1])
+            files = vtk.series_files(path, fields.time_s[0], fields.time_s[-1])
             refuse_to_overwrite(self.case, [path, *files])
-            run_vtk.write_series(path, files, write_one)
+            vtk.write_series(path, files, write_one)
         else:
             raise InputError(f'{quoted(str(path))}: name a ".vtu" file for one time, or a ".pvd" file for all times.')
         return path
@@ -79,17 +80,17 @@ class Result(Outcome):
         return f"{labels.duration(summary['duration_s'])}{ending}, up to {peak}"
 
     def _write(self, folder: Path) -> None:
-        from ebullio._report.run_page import write_run_page
+        from ebullio._report.run.page import write_run_page
 
-        run_store.write_data(folder, self.case, self._run)
-        run_store.write_fields(folder, self._run, self._band() if self._boils() else None)
+        store.write_data(folder, self.case, self._run)
+        store.write_fields(folder, self._run, self._band() if self._boils() else None)
         write_run_page(folder / "report.html", self._run, self._figures(), self._known_band)
 
     def _drawings(self) -> Drawings:
         return self._figures().drawings()
 
     def _figures(self) -> "RunFigures":
-        from ebullio._report.run_figures import RunFigures
+        from ebullio._report.run.figures import RunFigures
 
         return RunFigures(self._run, self._band if self._boils() else None)
 
@@ -115,5 +116,5 @@ def load_result(folder: str | Path) -> Result:
     folder = as_path(folder)
     folder = folder.parent if folder.name in Result._FILES else folder
     recover(folder)
-    found, band = run_store.read_run(folder)
+    found, band = store.read_run(folder)
     return Result(found, band=band)

@@ -6,7 +6,7 @@ from ebullio._api.cases import as_case
 from ebullio._api.design import DesignResult
 from ebullio._base.errors import InputError
 from ebullio._base.schema import FORMAT
-from ebullio._report.size_page import SizingReport
+from ebullio._report.size.page import SizingReport
 from ebullio._studies.case import Case, without_studies
 from ebullio._studies.design.size import Search, search_case
 from ebullio._studies.fill import BaseFill

@@ -7,7 +7,7 @@ from ebullio._api.design import DesignResult
 from ebullio._api.outcome import as_path
 from ebullio._base.errors import InputError
 from ebullio._base.schema import FORMAT
-from ebullio._report.sweep_page import SweepReport
+from ebullio._report.sweep.page import SweepReport
 from ebullio._studies.case import Case, refuse_to_overwrite
 from ebullio._studies.design.designs import designs_of, front_of, outputs_of
 from ebullio._studies.design.executors import choose_executor

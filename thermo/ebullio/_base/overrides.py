@@ -104,10 +104,10 @@ def _merge(kind: TableType, base: Any, change: Any, filled: Any) -> Any:
     if _is_tabulated(change) and kind.is_built_in:
         return change
 
-    for key, rivals in kind.drops:
+    for key, alternatives in kind.drops:
         if get(change, key) is not None:
-            for rival in rivals:
-                base = _without(base, rival)
+            for alternative in alternatives:
+                base = _without(base, alternative)
     merged = dict(base)
     for key, value in change.items():
         if value is None:

@@ -12,11 +12,11 @@ from ebullio._base.errors import as_chosen
 from ebullio._base.materials import Material, typical
 from ebullio._base.schema import Celsius, Model, dump, paths_relative_to, resolve_path
 from ebullio._cell import circuit, lumped, presets  # noqa: F401  (the models join their family on import)
-from ebullio._cell.audition import audition
 from ebullio._cell.electrical import EQUILIBRIUM_KEYS, Electrical
 from ebullio._cell.fitted_range import FittedRange
 from ebullio._cell.jellyroll import PLAUSIBLE, TYPICAL, Jellyroll
-from ebullio._cell.tabulated import Table
+from ebullio._cell.protocol_check import check_protocol
+from ebullio._cell.tabulated import LookupTable
 from ebullio._conduction.mesh import Region
 
 _WHOLE_VALUES = {"mass_g": "density_kg_m3", "heat_capacity_j_k": "specific_heat_j_kgk"}
@@ -162,7 +162,7 @@ class Cell(Model):
 
     @model_validator(mode="after")
     def _has_more_voltage_when_full(self) -> Self:
-        if self.electrical and isinstance(self.electrical.ocv_v, Table):
+        if self.electrical and isinstance(self.electrical.ocv_v, LookupTable):
             empty_v, full_v = self.electrical.ocv_v.arrays()[2][0, [0, -1]]
             if empty_v > full_v + _FLAT_V:
                 raise ValueError(
@@ -174,7 +174,7 @@ class Cell(Model):
     @model_validator(mode="after")
     def _has_a_model_that_works(self) -> Self:
         if self.electrical and not self.electrical.is_built_in():
-            audition(self.electrical)
+            check_protocol(self.electrical)
         return self
 
     @property
@@ -244,7 +244,7 @@ class Cell(Model):
 
         def largest(key: str) -> float:
             value = getattr(model, key, None)
-            return float(np.abs(value.value if isinstance(value, Table) else value or 0.0).max())
+            return float(np.abs(value.value if isinstance(value, LookupTable) else value or 0.0).max())
 
         if model.capacity_ah > _MOST_AH_L * 1e3 * sum(self._volumes_m3().values()):
             yield f"cell.electrical.capacity_ah = {model.capacity_ah:g} is too much for a cell of this size. Is it mAh?"

@@ -11,7 +11,7 @@ from pydantic import Field
 from ebullio._base.numerics import recur
 from ebullio._base.schema import Celsius, Family
 from ebullio._base.units import GAS_CONSTANT_J_MOLK, ZERO_CELSIUS_K, Array
-from ebullio._cell.tabulated import Table, Tabulated, lookup, within
+from ebullio._cell.tabulated import LookupTable, Tabulated, lookup, within
 
 Resistance = Annotated[Tabulated, within(0, 1e5, "mΩ")]
 Energy = Annotated[float, Field(ge=0, le=200)]
@@ -31,7 +31,7 @@ class Variation(NamedTuple):
     """An offset."""
 
 
-class Charge(NamedTuple):
+class ElectricalState(NamedTuple):
     """The electrical state of each cell at one time."""
 
     soc: Array
@@ -59,7 +59,7 @@ class Response(NamedTuple):
     soc: Array
     irreversible_w: Array
     reversible_w: Array
-    end: Charge
+    end: ElectricalState
 
 
 class Electrical(Family):
@@ -98,7 +98,7 @@ class Electrical(Family):
         time_s: Array,
         current_a: Array,
         temperature_c: Array,
-        start: Charge,
+        start: ElectricalState,
         variation: Variation,
         logged_v: Array | None = None,
     ) -> Response:
@@ -109,7 +109,7 @@ class Electrical(Family):
         soc = np.concatenate((start.soc[None], start.soc - used.cumsum(axis=0)))
         entropic_v_k = self.at("entropic_mv_k", soc, temperature_c) / 1e3
         ocv = self.at("ocv_v", soc, temperature_c)
-        if not (isinstance(self.ocv_v, Table) and self.ocv_v.temperature_c):
+        if not (isinstance(self.ocv_v, LookupTable) and self.ocv_v.temperature_c):
             ocv = ocv + entropic_v_k * (temperature_c - self.reference_c)
 
         loss, memory = self.losses(Drive(step, current_a, c_rate, soc, temperature_c, ocv, logged_v), start.memory)
@@ -131,7 +131,7 @@ class Electrical(Family):
         voltage = ocv - loss
         if self.leads_mohm and logged_v is None:
             voltage -= current_a * (self.leads_mohm / 1e3)
-        return Response(voltage, soc, heat, reversible, Charge(soc[-1], hysteresis, memory))
+        return Response(voltage, soc, heat, reversible, ElectricalState(soc[-1], hysteresis, memory))
 
     def at(self, key: str, soc: Array, temperature_c: Array) -> Array:
         """A tabulated key's value, which is 0 where the key is absent."""

@@ -9,7 +9,7 @@ import numpy as np
 from ebullio._base.errors import InputError, quoted
 from ebullio._base.units import Array
 from ebullio._lab.logs.notes import listed
-from ebullio._lab.logs.table import Table, read_table
+from ebullio._lab.logs.table import RawTable, read_table
 from ebullio._lab.logs.units import fold, unit_named
 
 _SOC = re.compile(r"(?<![a-z])soc(?![a-z])|state.of.charge")
@@ -55,7 +55,7 @@ def read_table_file(path: Path, key: str, unit: str) -> dict[str, Any]:
     return _gridded(axes, values, f"{path}: {which} must have exactly one row.")
 
 
-def _read(path: Path) -> Table:
+def _read(path: Path) -> RawTable:
     try:
         table = read_table(path)
     except InputError as error:  # its advice is for a log, whose settings a table does not have
@@ -66,11 +66,11 @@ def _read(path: Path) -> Table:
     return table
 
 
-def _columns_of_numbers(table: Table) -> dict[str, Array]:
+def _columns_of_numbers(table: RawTable) -> dict[str, Array]:
     return {name: table.numbers(name) for name in table.names if not _REMARKS.search(fold(name))}
 
 
-def _need_every_number(table: Table, columns: dict[str, Array]) -> None:
+def _need_every_number(table: RawTable, columns: dict[str, Array]) -> None:
     for name, numbers in columns.items():
         if (gaps := np.flatnonzero(~np.isfinite(numbers))).size:
             raise InputError(f"{table.path}: every row needs a number in {quoted(name)}. Row {gaps[0] + 1} has none.")
@@ -96,7 +96,7 @@ def _temperature_in(name: str) -> float:
     return (number - unit.zero) * unit.scale
 
 
-def _roles(table: Table, names: list[str], key: str, unit: str) -> tuple[dict[str, str], str]:
+def _roles(table: RawTable, names: list[str], key: str, unit: str) -> tuple[dict[str, str], str]:
     """The axes' columns by key, temperature first, and the values' column. Where names do not tell, order does."""
     soc = next((name for name in names if _SOC.search(fold(name)) or _DEPTH.search(fold(name))), None)
     temperature = next((name for name in names if name != soc and _TEMPERATURE.search(fold(name))), None)
@@ -116,7 +116,7 @@ def _roles(table: Table, names: list[str], key: str, unit: str) -> tuple[dict[st
     return {axis: name for axis, name in (("temperature_c", temperature), ("soc", soc)) if name}, rest[0]
 
 
-def _axis(table: Table, key: str, name: str, numbers: Array) -> Array:
+def _axis(table: RawTable, key: str, name: str, numbers: Array) -> Array:
     if key == "temperature_c":
         unit = unit_named(table.unit(name))
         return unit.converted(numbers) if unit and unit.quantity == "temperature" else numbers
@@ -125,12 +125,12 @@ def _axis(table: Table, key: str, name: str, numbers: Array) -> Array:
     return 1 - numbers if _DEPTH.search(fold(name)) else numbers
 
 
-def _unit_of(table: Table, name: str) -> str:
+def _unit_of(table: RawTable, name: str) -> str:
     in_brackets = re.findall(r"[(\[]([^()\[\]]*)[)\]]", name)
     return next((unit for unit in (table.unit(name), *in_brackets[::-1]) if _size(unit)), "")
 
 
-def _factor(table: Table, name: str, wanted: str) -> float:
+def _factor(table: RawTable, name: str, wanted: str) -> float:
     """From the unit that a column names, if it names one, to the key's."""
     found, needed = _size(_unit_of(table, name)), _size(wanted)
     if not found or not needed:

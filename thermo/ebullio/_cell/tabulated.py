@@ -25,7 +25,7 @@ def _as_rows(value: Any) -> Any:
     return tuple(tuple(map(float, row)) for row in value) if nested else tuple(map(float, value))
 
 
-class Table(Model):
+class LookupTable(Model):
     """A property at points in state of charge, temperature or both. It is linear between them."""
 
     soc: tuple[Annotated[float, Field(ge=-0.5, le=1.5)], ...] | None = Field(None, min_length=1, max_length=MOST_POINTS)
@@ -66,31 +66,31 @@ class Table(Model):
 def within(low: float, high: float, unit: str) -> PlainValidator:
     """Reads a key that takes a number, a table or a CSV file, with every value between two bounds."""
 
-    def read(given: Any, info: ValidationInfo) -> float | Table:
+    def read(given: Any, info: ValidationInfo) -> float | LookupTable:
         if isinstance(given, str | Path):
             from ebullio._cell.table_file import read_table_file  # its reader is slow to import
 
             given = read_table_file(resolve_path(given), info.field_name or "value", unit)
         if isinstance(given, list | tuple):
             raise ValueError(f"{quoted(given)} needs its axis, as in {{ soc = [...], value = [...] }}")
-        value = given if isinstance(given, int | float) else Table.model_validate(given)
-        for number in np.ravel(value.value).tolist() if isinstance(value, Table) else [value]:
+        value = given if isinstance(given, int | float) else LookupTable.model_validate(given)
+        for number in np.ravel(value.value).tolist() if isinstance(value, LookupTable) else [value]:
             if not low <= number <= high:
                 raise ValueError(f"{quoted(number).removesuffix('.0')} is outside {low:g} to {high:g} {unit}")
-        return value if isinstance(value, Table) else float(value)
+        return value if isinstance(value, LookupTable) else float(value)
 
-    return PlainValidator(read, json_schema_input_type=Annotated[float, Field(ge=low, le=high)] | Table | str)
+    return PlainValidator(read, json_schema_input_type=Annotated[float, Field(ge=low, le=high)] | LookupTable | str)
 
 
-Tabulated = float | Table
+Tabulated = float | LookupTable
 
 
 class Lookup:
     """A tabulated property as a function of arrays. Past its ends it holds its last value, or `continues` in SoC."""
 
     def __init__(self, tabulated: Tabulated, continues: bool = False) -> None:
-        self._constant = None if isinstance(tabulated, Table) else float(tabulated)
-        if isinstance(tabulated, Table):
+        self._constant = None if isinstance(tabulated, LookupTable) else float(tabulated)
+        if isinstance(tabulated, LookupTable):
             self._temperature, self._soc, self._value = tabulated.arrays()
             if continues and self._soc.size > 1:
                 soc, value = self._soc, self._value

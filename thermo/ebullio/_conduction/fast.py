@@ -25,9 +25,9 @@ class FastConduction:
         self.to_wall = np.ascontiguousarray(values[mesh.volume.size :].T)
 
     def uniform(self, temperature_c: float) -> Array:
-        coordinates = np.zeros(len(self.to_grid))
-        coordinates[0] = temperature_c / self.basis.shapes[0, 0]
-        return coordinates
+        field_state = np.zeros(len(self.to_grid))
+        field_state[0] = temperature_c / self.basis.shapes[0, 0]
+        return field_state
 
     def linearise(self, h: Array) -> "Modes":
         return Modes(self, h)
@@ -54,7 +54,7 @@ class Modes:
         # Each of these three acts on y followed by the offset.
         self._to_wall = to_wall.T
         self.to_wall_and_flux = np.hstack((to_wall.T, to_flux.T))
-        self.to_coordinates = np.hstack((np.vstack((self.rotation.T, np.zeros_like(rotated))), to_flux.T))
+        self.to_field_state = np.hstack((np.vstack((self.rotation.T, np.zeros_like(rotated))), to_flux.T))
         self._decay: Decay | None = None
 
     def solve(self, window: Window) -> "ExactSolution":
@@ -104,10 +104,10 @@ class ExactSolution:
         np.multiply(window.heat_rise[..., None], modes.heating, out=rise[:, :-1])
         drive[:, :-1] += window.offset @ modes.cooling
         drive[:, -1], rise[:, -1] = decay.progress[:-1, None], decay.step / window.time[-1]
-        if window.wobble is not None:
-            wobble = (window.wobble @ modes.cooling)[:, None]
-            drive[:, :-1] += wobble[:-1]
-            rise[:, :-1] += wobble[1:] - wobble[:-1]
+        if window.ambient_correction is not None:
+            ambient_correction = (window.ambient_correction @ modes.cooling)[:, None]
+            drive[:, :-1] += ambient_correction[:-1]
+            rise[:, :-1] += ambient_correction[1:] - ambient_correction[:-1]
         start = np.zeros((cells + 1, size))
         start[:-1] = window.start[:, :size] @ modes.rotation
         self._values = decay.values(start, drive, rise)
@@ -122,9 +122,9 @@ class ExactSolution:
         faces = offset_rise.shape[1]
         return WallSample(now[:, :faces], now[:, faces:], mean[:, :faces], mean[:, faces:])
 
-    def coordinates(self, offset_rise: Array, knots: slice = ALL, reader: Array | None = None) -> Array:
+    def field_state(self, offset_rise: Array, knots: slice = ALL, reader: Array | None = None) -> Array:
         modes, window, size = self._modes, self._window, self._modes.rates.size
-        matrix = modes.to_coordinates if reader is None else modes.to_coordinates @ reader
+        matrix = modes.to_field_state if reader is None else modes.to_field_state @ reader
         values = self._values[knots]
         # What the rise adds is the ramp's answer in each mode, and the rise itself in the offset.
         moved = values[:, -1:] * (offset_rise @ modes.cooling)
@@ -132,8 +132,8 @@ class ExactSolution:
         found = (moved.reshape(-1, size) @ matrix[:size]).reshape(*moved.shape[:2], -1)
         found += window.offset @ matrix[size:]
         found += self._decay.progress[knots, None, None] * (offset_rise @ matrix[size:])
-        if window.wobble is not None:
-            found += (window.wobble[knots] @ matrix[size:])[:, None]
+        if window.ambient_correction is not None:
+            found += (window.ambient_correction[knots] @ matrix[size:])[:, None]
         return found
 
     def _without_rise(self, knot: int) -> Array:
@@ -144,9 +144,9 @@ class ExactSolution:
         rows[1, :, :size] = decay.mean(self._values, self._drive, self._rise, knot)
         rows[:, :-1, size:] = window.offset
         rows[0, -1, size:], rows[1, -1, size:] = decay.progress[knot], decay.progress[knot] / 2
-        if window.wobble is not None:
-            rows[0, :-1, size:] += window.wobble[knot]
+        if window.ambient_correction is not None:
+            rows[0, :-1, size:] += window.ambient_correction[knot]
             rows[1, :-1, size:] += (
-                np.trapezoid(window.wobble[: knot + 1], decay.time[: knot + 1], axis=0) / decay.time[knot]
+                np.trapezoid(window.ambient_correction[: knot + 1], decay.time[: knot + 1], axis=0) / decay.time[knot]
             )
         return rows

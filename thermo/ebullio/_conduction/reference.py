@@ -52,7 +52,7 @@ class LinearWall:
         return SteppedSolution(self, window)
 
     def backward_euler(self, start_c: Array, duration: float, heat_w: Array, offset: Array) -> Array:
-        """Every cell's coordinates after one stage. The wall is an implicit source behind half a volume."""
+        """Every cell's field_state after one stage. The wall is an implicit source behind half a volume."""
         mesh = self.mesh
         passed = 1 / (1 + self.h * mesh.face_resistance)
         sources = heat_w[:, None] * mesh.heat_share - (mesh.face_to_volume @ (passed * offset).T).T
@@ -67,11 +67,11 @@ class SteppedSolution:
         self._rise: Array | None = None
 
     def wall(self, knot: int, offset_rise: Array) -> WallSample:
-        now = self.coordinates(offset_rise)[knot]
+        now = self.field_state(offset_rise)[knot]
         mean = self._integrals[knot] / self._window.time[knot]
         return WallSample(*self._on_wall(now), *self._on_wall(mean))
 
-    def coordinates(self, offset_rise: Array, knots: slice = ALL, reader: Array | None = None) -> Array:
+    def field_state(self, offset_rise: Array, knots: slice = ALL, reader: Array | None = None) -> Array:
         if self._rise is None or not np.array_equal(self._rise, offset_rise):
             self._rise = offset_rise.copy()
             self._step_through(offset_rise)
@@ -80,8 +80,8 @@ class SteppedSolution:
     def _step_through(self, offset_rise: Array) -> None:
         window, volumes = self._window, self._wall.mesh.volume.size
         offsets = window.offset + (window.time / window.time[-1])[:, None, None] * offset_rise
-        if window.wobble is not None:
-            offsets += window.wobble[:, None]
+        if window.ambient_correction is not None:
+            offsets += window.ambient_correction[:, None]
         values, integrals = [window.start], [np.zeros_like(window.start)]
         for i, step in enumerate(np.diff(window.time)):
             start, heat, heat_rise = values[-1][:, :volumes], window.heat[i], window.heat_rise[i]
@@ -92,7 +92,7 @@ class SteppedSolution:
             integrals.append(integrals[-1] + step * ((1 - _STAGE) * early + _STAGE * values[-1]))
         self._values, self._integrals = np.array(values), np.array(integrals)
 
-    def _on_wall(self, coordinates: Array) -> tuple[Array, Array]:
+    def _on_wall(self, field_state: Array) -> tuple[Array, Array]:
         mesh = self._wall.mesh
-        flux = coordinates[:, mesh.volume.size :]
-        return coordinates[:, mesh.face_volume] - mesh.face_resistance * flux, flux
+        flux = field_state[:, mesh.volume.size :]
+        return field_state[:, mesh.face_volume] - mesh.face_resistance * flux, flux

@@ -3,7 +3,7 @@
 Within a window the wall's flux is q = h T_wall + offset. Every cell shares h, face by face. The offset takes up all
 that is not linear, and is a straight line in time whose rise the time loop finds by iteration.
 
-A cell's field is held as *coordinates*: the method's own unknowns, followed by the wall's fluxes.
+A cell's field is held as *field_state*: the method's own unknowns, followed by the wall's fluxes.
 """
 
 from typing import Any, NamedTuple, Protocol
@@ -25,7 +25,7 @@ class Window(NamedTuple):
     """Their change over it."""
     offset: Array
     """W/m² at time 0, [cells, faces]."""
-    wobble: Array | None = None
+    ambient_correction: Array | None = None
     """A known addition to the offset, [knots, faces], which carries a logged ambient's departures from a line."""
 
 
@@ -41,7 +41,7 @@ class WallSample(NamedTuple):
 class Solution(Protocol):
     def wall(self, knot: int, offset_rise: Array) -> WallSample: ...
 
-    def coordinates(self, offset_rise: Array, knots: slice = ALL, reader: Array | None = None) -> Array:
+    def field_state(self, offset_rise: Array, knots: slice = ALL, reader: Array | None = None) -> Array:
         """[knots, cells, size]; or that times `reader`, which can be far cheaper than the two apart."""
 
 
@@ -58,7 +58,7 @@ class Linearised(Protocol):
 class Conduction(Protocol):
     mesh: Mesh
     to_grid: Any
-    """A matrix, dense or sparse, from coordinates to the mesh's grid."""
+    """A matrix, dense or sparse, from field_state to the mesh's grid."""
     to_wall: Any
     """The same, to the wall's temperatures."""
     most_intervals: int

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ebullio._base.units import Array
-from ebullio._cooling.audition import audition
+from ebullio._cooling.protocol_check import check_protocol
 from ebullio._cooling.sharing import share_hardware
 from ebullio._cooling.strategy import Cooler, Cooling, Exchange, Findings
 from ebullio._cooling.wall import Wall
@@ -26,7 +26,7 @@ def start_cooler(cooling: Cooling, wall: Wall) -> Cooler:
 
 
 def _start(cooling: Cooling, wall: Wall) -> Cooler:
-    return cooling.start(wall) if cooling.is_built_in() else audition(cooling, wall)
+    return cooling.start(wall) if cooling.is_built_in() else check_protocol(cooling, wall)
 
 
 class ByFace(Cooler):

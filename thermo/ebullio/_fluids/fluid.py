@@ -9,7 +9,7 @@ from ebullio._base.errors import InputError
 from ebullio._correlations.properties import Phase, Saturation
 from ebullio._fluids import catalogue, data_sheet, novec_7100
 from ebullio._fluids.schema import DataSheetFluid
-from ebullio._fluids.table import Curves, Table
+from ebullio._fluids.table import Curves, PropertyTable
 
 __all__ = ["Fluid", "Phase", "Saturation", "get_fluid"]
 
@@ -37,12 +37,14 @@ class Fluid:
         self.critical_pressure = curves.critical_pressure
         self.freezing_c = curves.freezing_c
         self.range_c = (float(curves.temperature_c[0]), float(curves.temperature_c[-1]))
-        self._bulk = Table(curves.temperature_c, curves.bulk, continued=[_ENTHALPY])
-        self._vapour_pressure = Table(curves.temperature_c, [curves.pressure]) if len(curves.pressure) else None
+        self._bulk = PropertyTable(curves.temperature_c, curves.bulk, continued=[_ENTHALPY])
+        self._vapour_pressure = PropertyTable(curves.temperature_c, [curves.pressure]) if len(curves.pressure) else None
         if self.boils:
             *vapour, enthalpy = curves.vapour
             latent_heat = enthalpy - curves.bulk[_ENTHALPY]
-            self._boiling = Table(curves.temperature_c, [curves.pressure, curves.surface_tension, latent_heat, *vapour])
+            self._boiling = PropertyTable(
+                curves.temperature_c, [curves.pressure, curves.surface_tension, latent_heat, *vapour]
+            )
             self._pressures = (float(curves.pressure[0]), float(curves.pressure[-1]))
 
     def __repr__(self) -> str:

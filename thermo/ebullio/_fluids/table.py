@@ -53,7 +53,7 @@ def enthalpy_from(specific_heat: Array, temperature_c: Array) -> Array:
     return cumulative_trapezoid(specific_heat, temperature_c)
 
 
-class Table:
+class PropertyTable:
     """Linear interpolation in plain floats, which for one value is several times faster than NumPy's.
 
     Past either end the columns keep their last values, except those named in `continued`, which keep their slopes.

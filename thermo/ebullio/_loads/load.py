@@ -35,7 +35,7 @@ _SOURCES = ("steps", "log", "trace", "vehicle", "profile")
 _CURVES = ("current_a", "power_w", "heat_w")
 
 
-def _rivals(keys: tuple[str, ...]) -> dict[str, tuple[str, ...]]:
+def _alternatives(keys: tuple[str, ...]) -> dict[str, tuple[str, ...]]:
     return {key: tuple(other for other in keys if other != key) for key in keys}
 
 
@@ -88,7 +88,7 @@ class Group(Model):
 class Trace(Model):
     """A load given point by point, linear in between. A time that appears twice is a jump."""
 
-    drops: ClassVar = _rivals(_CURVES)
+    drops: ClassVar = _alternatives(_CURVES)
 
     time_s: tuple[float, ...] = Field(min_length=2, max_length=MOST_ROWS)
     """Times that never fall."""
@@ -119,7 +119,7 @@ class Trace(Model):
 class Load(Model):
     """What is asked of the cell or pack: one of `steps`, `log`, `trace`, `vehicle` and `profile`."""
 
-    drops: ClassVar = _rivals(_SOURCES) | {"log": (*_rivals(_SOURCES)["log"], "repeat", "measurements")}
+    drops: ClassVar = _alternatives(_SOURCES) | {"log": (*_alternatives(_SOURCES)["log"], "repeat", "measurements")}
 
     steps: Steps | None = None
     """Step strings, such as "Discharge at 3C until 2.5 V", and groups of them."""

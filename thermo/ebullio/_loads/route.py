@@ -12,7 +12,7 @@ from ebullio._base.units import Array
 from ebullio._lab.logs.schema import Columns, DateOrder, TimeUnit
 
 if TYPE_CHECKING:
-    from ebullio._lab.logs.table import Table
+    from ebullio._lab.logs.table import RawTable
 
 FASTEST_KM_H = 600.0
 STEEPEST_PERCENT = 100.0
@@ -127,7 +127,7 @@ def read_route(path: Path, columns: RouteColumns) -> Route:
     return route
 
 
-def _words(table: "Table", column: str | int) -> str:
+def _words(table: "RawTable", column: str | int) -> str:
     """A column's name and unit as plain words: `cycMps` as "cyc mps", and `v [km/h]` as "v km h"."""
     name = table.names[column - 1] if isinstance(column, int) and 0 < column <= len(table.names) else str(column)
     unit = table.unit(column)
@@ -135,18 +135,18 @@ def _words(table: "Table", column: str | int) -> str:
     return " ".join(re.sub(r"[^\w%°]|_", " ", spaced.casefold().replace("²", " 2")).split())
 
 
-def _named(table: "Table", role: str) -> list[str]:
+def _named(table: "RawTable", role: str) -> list[str]:
     words = {name: _words(table, name) for name in table.names}
     return [name for name, text in words.items() if _NAMES[role].search(text) and not _OF_SOMETHING_ELSE.search(text)]
 
 
-def _speed_unit(table: "Table", column: str | int) -> str | None:
+def _speed_unit(table: "RawTable", column: str | int) -> str | None:
     """The cells' unit comes before the name's."""
     texts = table.unit(column).casefold().replace("/", " "), _words(table, column)
     return next((unit for text in texts for unit, (spelled, _) in _SPEEDS.items() if spelled.search(text)), None)
 
 
-def _speed_column(table: "Table") -> str:
+def _speed_column(table: "RawTable") -> str:
     named = _named(table, "speed") or [name for name in table.names if _speed_unit(table, name)]
     if not named and len(table.names) != 2:
         raise _not_found(table, "speed")
@@ -162,7 +162,7 @@ def _speed_column(table: "Table") -> str:
     return first
 
 
-def _time_column(table: "Table", speed: str | int) -> str:
+def _time_column(table: "RawTable", speed: str | int) -> str:
     named = [name for name in _named(table, "time") if name != speed and "m s" not in _words(table, name)]
     named = [name for name in named if not _speed_unit(table, name)] or table.clock_names()
     if not named and (len(table.names) != 2 or table.names[0] == speed):
@@ -170,14 +170,14 @@ def _time_column(table: "Table", speed: str | int) -> str:
     return (named or table.names)[0]
 
 
-def _not_found(table: "Table", role: str) -> InputError:
+def _not_found(table: "RawTable", role: str) -> InputError:
     return InputError(
         f"{table.path}: no column is clearly the {role}, among {quoted(list(table.names), 200)}. Name it in "
         f"load.vehicle.columns.{role}."
     )
 
 
-def _check_is_a_time(table: "Table", column: str | int) -> None:
+def _check_is_a_time(table: "RawTable", column: str | int) -> None:
     from ebullio._lab.logs.units import unit_named
 
     unit = unit_named(table.unit(column) or "s")
@@ -185,7 +185,7 @@ def _check_is_a_time(table: "Table", column: str | int) -> None:
         raise InputError(f"{table.path}: the column {quoted(column)} is not a time. Set load.vehicle.columns.time.")
 
 
-def _rise_over_run(table: "Table", column: str | int, unit: str | None) -> Array:
+def _rise_over_run(table: "RawTable", column: str | int, unit: str | None) -> Array:
     values = table.numbers(column)
     unit = unit or next((unit for unit, spelled in _GRADES.items() if spelled.search(_words(table, column))), None)
     if unit is None and np.nan_to_num(values).any():

@@ -12,7 +12,7 @@ import numpy as np
 from ebullio._base.errors import InputError
 from ebullio._base.numerics import Anderson
 from ebullio._base.units import Array, Mask
-from ebullio._cell.electrical import Charge, Electrical, Response
+from ebullio._cell.electrical import Electrical, ElectricalState, Response
 from ebullio._loads.segment import Ceiling, Control
 from ebullio._pack.impedance import Impedance
 from ebullio._pack.pack import Pack, Population
@@ -28,13 +28,13 @@ class Demand(NamedTuple):
     value: Array
     """At each time."""
     ceilings: tuple[Ceiling, ...] = ()
-    bleed_s: Array | float = 0.0
+    bleed_siemens: Array | float = 0.0
     """The conductance across each group, [strings, series]."""
     logged_v: Array | None = None
     """The pack's, for the `measured` model."""
 
 
-class Flow(NamedTuple):
+class PackSolution(NamedTuple):
     """Arrays are [times, cells], or [times] for the pack."""
 
     current_a: Array
@@ -58,7 +58,9 @@ class Network:
         self._in_strings = pack.wiring == "strings"
         self._impedance: Impedance | None = None
 
-    def solve(self, time_s: Array, temperature_c: Array, start: Charge, demand: Demand, guess_a: Array) -> Flow:
+    def solve(
+        self, time_s: Array, temperature_c: Array, start: ElectricalState, demand: Demand, guess_a: Array
+    ) -> PackSolution:
         """`guess_a` is each cell's current, at one time or at every time."""
         model, link, parallel = self.model, self.population.interconnect_ohm, self.pack.parallel
         nothing = np.zeros(time_s.size)
@@ -69,7 +71,7 @@ class Network:
         if model is None:
             zeros = np.zeros_like(temperature_c)
             inert = Response(zeros + np.nan, zeros + start.soc, zeros + heater_w, zeros, start)
-            return Flow(zeros, inert, zeros, nothing, nothing + np.nan, nothing, nothing > 0)
+            return PackSolution(zeros, inert, zeros, nothing, nothing + np.nan, nothing, nothing > 0)
 
         logged_v = None if demand.logged_v is None else demand.logged_v[:, None] / self.pack.series
 
@@ -84,12 +86,12 @@ class Network:
         elif demand.control == "power" and guess_a.ndim == 1 and np.ptp(demand.value):  # a first guess, for a trace
             cell_v = np.mean(model.at("ocv_v", start.soc, temperature_c[0]))
             current += (demand.value - demand.value[0])[:, None] / (self.pack.count * cell_v)
-        unshared = parallel == 1 and not demand.ceilings and not np.any(demand.bleed_s)
+        unshared = parallel == 1 and not demand.ceilings and not np.any(demand.bleed_siemens)
         if demand.control == "current" and (unshared or logged_v is not None):
             current[:] = demand.value[:, None] / parallel
             cells = respond(current)
             pack_v = (cells.voltage_v - link * current).sum(axis=1) / parallel
-            flow = Flow(current, cells, link * current**2, demand.value, pack_v, nothing, nothing > 0)
+            flow = PackSolution(current, cells, link * current**2, demand.value, pack_v, nothing, nothing > 0)
         else:
             flow = self._iterate(time_s, respond, current, demand, model.capacity_ah)
         return flow._replace(cells=flow.cells._replace(irreversible_w=flow.cells.irreversible_w + heater_w))
@@ -99,7 +101,7 @@ class Network:
         capacity = self.population.variation.capacity
         return soc @ capacity / capacity.sum()
 
-    def sensed_v(self, flow: Flow, temperature_c: Array) -> Array:
+    def sensed_v(self, flow: PackSolution, temperature_c: Array) -> Array:
         """Each group's voltage at the end of a flow, as a BMS reads it: with the bleed resistors off for a moment.
 
         Otherwise a cell that is being bled would look like the lowest, and all the others would be bled in turn.
@@ -117,7 +119,7 @@ class Network:
 
     def _iterate(
         self, time_s: Array, respond: Callable[[Array], Response], current: Array, demand: Demand, one_c: float
-    ) -> Flow:
+    ) -> PackSolution:
         link = self.population.interconnect_ohm
 
         def drop_v(change_a: Array) -> Array:
@@ -147,7 +149,7 @@ class Network:
                 source_v += impedance.ohm * (impedance.quickened(change) - change)
                 better = self._share(source_v, impedance.inner_ohm, demand)[0]
             current = mixer.next(better, better - current)
-        return Flow(current, cells, link * current**2, pack_a, pack_v, bleed_w, short, bool(converged))
+        return PackSolution(current, cells, link * current**2, pack_a, pack_v, bleed_w, short, bool(converged))
 
     def _check_is_limited(self, ideal: Mask, demand: Demand, current_a: Array) -> None:
         """Cells with no resistance can carry a current that is set for them, but their voltage cannot settle one."""
@@ -163,7 +165,7 @@ class Network:
     def _share(self, source_v: Array, inner_ohm: Array, demand: Demand) -> tuple[Array, Array, Array, Array, Mask]:
         """Thévenin's reduction up from cells to groups, strings and the pack, and the currents back down."""
         source, siemens = self.by_group(source_v), self.by_group(1 / (inner_ohm + self.population.interconnect_ohm))
-        group_ohm = 1 / (siemens.sum(axis=3) + demand.bleed_s)
+        group_ohm = 1 / (siemens.sum(axis=3) + demand.bleed_siemens)
         group_v = (source * siemens).sum(axis=3) * group_ohm
         string_v, string_ohm = group_v.sum(axis=2), group_ohm.sum(axis=2)
         pack_ohm = 1 / (1 / string_ohm).sum(axis=1)
@@ -185,7 +187,7 @@ class Network:
                 least_a = ((idle - ceiling.voltage_v) / np.maximum(idle - loaded, 1e-15)).max(axis=1)
             pack_a = np.maximum(pack_a, np.minimum(least_a, 0.0))
         across = across_groups(pack_a)
-        bleed_w = (demand.bleed_s * across**2).sum(axis=(1, 2))
+        bleed_w = (demand.bleed_siemens * across**2).sum(axis=(1, 2))
         return through_cells(across), pack_a, open_v - pack_ohm * pack_a, bleed_w, short
 
 

@@ -27,9 +27,9 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Self
 
-import ebullio
 from ebullio._base.files import as_toml, write_text
 from ebullio._base.host import SETTINGS_LOCK
+from ebullio._base.version import VERSION
 from ebullio._report import labels
 
 if TYPE_CHECKING:
@@ -211,7 +211,7 @@ def render_page(
         blocks=kept,
         headings=[block.text for block in kept if isinstance(block, Heading)],
         scripts=sorted({block.name for block in kept if isinstance(block, Player)}),
-        version=ebullio.__version__,
+        version=VERSION,
     )
     return html.encode(errors="replace").decode()  # a file's name can hold bytes that are not text
 

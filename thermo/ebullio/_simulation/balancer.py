@@ -36,7 +36,7 @@ class Balancer:
             return None
         groups_v = self._network.by_group(flow.cells.voltage_v).mean(axis=-1)
         groups_v += self._network.sensed_v(flow, passage.end.jellyroll_c) - groups_v[-1]
-        differs = (self._settings.conductance(groups_v, flow.pack_a) != passage.end.bleed_s).any(axis=(1, 2))
+        differs = (self._settings.conductance(groups_v, flow.pack_a) != passage.end.bleed_siemens).any(axis=(1, 2))
         found = due[inside & (differs[1:] | differs[:-1])]
         return self._start_s + self._settings.interval_s * float(found[0]) if found.size else None
 
@@ -49,7 +49,7 @@ class Balancer:
         if abs(last - round(last)) > _SLACK or first > round(last) - _SLACK:
             return state
         groups_v = self._network.sensed_v(passage.flow, state.jellyroll_c)
-        bleed_s = self._settings.conductance(groups_v, passage.flow.pack_a[-1])
-        if np.any(bleed_s != state.bleed_s):
+        bleed_siemens = self._settings.conductance(groups_v, passage.flow.pack_a[-1])
+        if np.any(bleed_siemens != state.bleed_siemens):
             self._switched_s = state.time_s
-        return state._replace(bleed_s=bleed_s)
+        return state._replace(bleed_siemens=bleed_siemens)

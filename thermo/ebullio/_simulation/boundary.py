@@ -50,8 +50,8 @@ class Solved(NamedTuple):
     """Otherwise the rise is only a good guess, and `end` is that of the guess before it."""
     rounds: int
 
-    def coordinates(self, knots: slice = ALL, reader: Array | None = None) -> Array:
-        return self.solution.coordinates(self.offset_rise, knots, reader)
+    def field_state(self, knots: slice = ALL, reader: Array | None = None) -> Array:
+        return self.solution.field_state(self.offset_rise, knots, reader)
 
 
 class Boundary:
@@ -108,12 +108,12 @@ class Boundary:
         A rough answer serves while the heat is itself still a guess.
         """
         assert self._linear is not None
-        wobble = None
+        ambient_correction = None
         if self._by_ambient is not None:
             line = np.interp(around.time, around.time[[0, -1]], around.ambient_c[[0, -1]])
-            wobble = np.outer(around.ambient_c - line, self._by_ambient)
+            ambient_correction = np.outer(around.ambient_c - line, self._by_ambient)
         offset = state.flux - self._linear.h * state.temperature
-        solution = self._linear.solve(Window(start, around.time, *heat, offset, wobble))
+        solution = self._linear.solve(Window(start, around.time, *heat, offset, ambient_correction))
 
         rise, mixer = np.zeros_like(offset) if earlier is None else earlier.offset_rise, Anderson()
         if earlier is None and state.trend:

@@ -1,4 +1,4 @@
-"""Reading temperatures off the cells' coordinates."""
+"""Reading temperatures off the cells' field_state."""
 
 from typing import NamedTuple
 
@@ -40,19 +40,19 @@ class Gauges:
         self._spots = self.reader([mesh.average(mesh.heat_capacity), *spots])
 
     def reader(self, weights: list[Array]) -> Array:
-        """A matrix from coordinates to weighted sums over the grid."""
+        """A matrix from field_state to weighted sums over the grid."""
         return self._to_grid @ np.transpose(weights)
 
-    def read(self, coordinates: Array) -> Temperatures:
-        knots, cells, size = coordinates.shape
-        spots = (coordinates.reshape(-1, size) @ self._spots).reshape(knots, cells, -1)
+    def read(self, field_state: Array) -> Temperatures:
+        knots, cells, size = field_state.shape
+        spots = (field_state.reshape(-1, size) @ self._spots).reshape(knots, cells, -1)
         rows = np.arange(knots)
         candidates = np.broadcast_to(np.arange(cells), (knots, cells))
         if cells > _FEW_CELLS:
             # Only the hottest, the coldest and the steepest cell, as the spots rank them, is rebuilt in full.
             high, low = spots.max(axis=2), spots.min(axis=2)
             candidates = np.column_stack((high.argmax(axis=1), low.argmin(axis=1), (high - low).argmax(axis=1)))
-        fields = coordinates[rows[:, None], candidates].reshape(-1, size) @ self._to_grid
+        fields = field_state[rows[:, None], candidates].reshape(-1, size) @ self._to_grid
         high, low = fields.max(axis=1).reshape(knots, -1), fields.min(axis=1).reshape(knots, -1)
         hottest, coldest = candidates[rows, high.argmax(axis=1)], candidates[rows, low.argmin(axis=1)]
         extremes = high.max(axis=1), low.min(axis=1), (high - low).max(axis=1)

@@ -92,8 +92,8 @@ class Loop:
         if passage is None:
             raise SolverError(f"No solution was found for the first instant of {quoted(segment.text)}.")
         wall = passage.end.wall._replace(cooler=start.wall.cooler, cooler_flux=None, trend=None)
-        coordinates = np.hstack((start.coordinates[:, : -wall.flux.shape[1]], wall.flux))
-        self.state = start._replace(coordinates=coordinates, wall=wall, current_a=passage.end.current_a)
+        field_state = np.hstack((start.field_state[:, : -wall.flux.shape[1]], wall.flux))
+        self.state = start._replace(field_state=field_state, wall=wall, current_a=passage.end.current_a)
         self._readings = dict(self._stepper.readings(wall))
         self.recorder.open(passage, self._readings)
 

@@ -141,14 +141,14 @@ class Recorder:
         return (logged.time_s[kept], logged.values[kept], predicted) if kept.any() else None
 
     def fields(self) -> Fields:
-        time_s, _, coordinates = self._fields.kept()
+        time_s, _, field_state = self._fields.kept()
         mesh, basis = self._rig.mesh, self._rig.conduction.to_grid
         hottest = np.zeros(time_s.size, dtype=np.intp)
         if self._cells > 1:
-            hottest = self._gauges.read(coordinates.astype(float)).hottest
+            hottest = self._gauges.read(field_state.astype(float)).hottest
         if not isinstance(basis, np.ndarray):
-            coordinates, basis = np.array([snapshot @ basis for snapshot in coordinates], dtype=np.float32), None
-        return Fields(time_s, 1e3 * mesh.r, 1e3 * mesh.z, coordinates, basis, hottest)
+            field_state, basis = np.array([snapshot @ basis for snapshot in field_state], dtype=np.float32), None
+        return Fields(time_s, 1e3 * mesh.r, 1e3 * mesh.z, field_state, basis, hottest)
 
     def cell_history(self) -> CellHistory | None:
         if self._cells == 1:
@@ -200,12 +200,12 @@ class Recorder:
         if (peak_c := found.max_c[keep].max()) > self._peak_c:
             self.hottest_cell, self._peak_c = int(found.hottest[found.max_c[keep].argmax()]), peak_c
         self._thermal.add(time_s, thermal, keep)
-        self._fields.add(time_s[new], signature, passage.coordinates[new])
+        self._fields.add(time_s[new], signature, passage.field_state[new])
         if self._probe_reader is not None:
-            values = passage.coordinates[hottest] @ self._probe_reader
+            values = passage.field_state[hottest] @ self._probe_reader
             for column, sensor in enumerate(self._sensors.values()):
                 if sensor.cell is not None:
-                    values[:, column] = passage.coordinates[:, sensor.cell] @ self._probe_reader[:, column]
+                    values[:, column] = passage.field_state[:, sensor.cell] @ self._probe_reader[:, column]
             self._probes.add(time_s, {"values": values}, keep)
         return electrical
 

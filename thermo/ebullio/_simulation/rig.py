@@ -7,7 +7,7 @@ import numpy as np
 
 from ebullio._base.errors import InputError
 from ebullio._base.schema import Model
-from ebullio._cell.electrical import Charge, Electrical, Measured
+from ebullio._cell.electrical import Electrical, ElectricalState, Measured
 from ebullio._conduction.mesh import Mesh
 from ebullio._conduction.window import Conduction
 from ebullio._cooling.faces import start_cooler
@@ -89,7 +89,7 @@ class Rig:
         population = self.pack.draw(self.initial_soc, mean_ocv)
         soc, given = population.initial_soc, conditions.initial_hysteresis
         hysteresis = 2 * soc - 1 if given is None else np.full(soc.size, given)
-        self.charge = Charge(soc, hysteresis, np.zeros((soc.size, model.states if model else 0)))
+        self.charge = ElectricalState(soc, hysteresis, np.zeros((soc.size, model.states if model else 0)))
         self.network = Network(model, self.pack, population)
 
         self.logged_v = None

@@ -59,12 +59,12 @@ class Field(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Fields:
-    """Every cell's field at each snapshot, as `coordinates @ basis`, or as the grid itself where there is no basis."""
+    """Every cell's field at each snapshot, as `field_state @ basis`, or as the grid itself where there is no basis."""
 
     time_s: Array
     r_mm: Array
     z_mm: Array
-    coordinates: NDArray[np.float32]
+    field_state: NDArray[np.float32]
     """[snapshots, cells, size]."""
     basis: Array | None
     hottest: NDArray[np.intp]
@@ -72,7 +72,7 @@ class Fields:
 
     def at(self, time_s: float, cell: int | Literal["hottest"] = "hottest") -> Field:
         """Linear between the two nearest snapshots."""
-        first, last, cells = self.time_s[0], self.time_s[-1], self.coordinates.shape[1]
+        first, last, cells = self.time_s[0], self.time_s[-1], self.field_state.shape[1]
         if isinstance(time_s, bool) or not isinstance(time_s, int | float | np.integer | np.floating):
             raise InputError(f"time_s = {quoted(time_s)}: give a number of seconds, from {first:g} to {last:g}.")
         if not first - 1e-6 <= time_s <= last + 1e-6:
@@ -81,13 +81,13 @@ class Fields:
         index = int(self.hottest[round(position)]) if cell == "hottest" else cell
         if isinstance(index, bool) or not isinstance(index, int | np.integer) or not 0 <= index < cells:
             raise InputError(f'cell = {quoted(cell)}: give "hottest", or an index from 0 to {cells - 1}.')
-        before, after = self.grids(self.coordinates[[int(position), int(np.ceil(position))], index])
+        before, after = self.grids(self.field_state[[int(position), int(np.ceil(position))], index])
         between = before + position % 1 * (after - before)
         return Field(float(time_s), int(index), self.r_mm.copy(), self.z_mm.copy(), between)
 
     def of_hottest(self) -> Array:
         """[snapshots, z, r]."""
-        return self.grids(self.coordinates[np.arange(self.time_s.size), self.hottest])
+        return self.grids(self.field_state[np.arange(self.time_s.size), self.hottest])
 
     def peak_outside_c(self) -> float:
         """The highest temperature on the side or the ends of the hottest cell."""
@@ -96,11 +96,11 @@ class Fields:
 
     def of_cell(self, cell: int) -> Array:
         """[snapshots, z, r]."""
-        return self.grids(self.coordinates[:, cell])
+        return self.grids(self.field_state[:, cell])
 
-    def grids(self, coordinates: NDArray[np.float32]) -> Array:
-        values = coordinates.astype(float) if self.basis is None else coordinates @ self.basis
-        return values.reshape(*coordinates.shape[:-1], self.z_mm.size, self.r_mm.size)
+    def grids(self, field_state: NDArray[np.float32]) -> Array:
+        values = field_state.astype(float) if self.basis is None else field_state @ self.basis
+        return values.reshape(*field_state.shape[:-1], self.z_mm.size, self.r_mm.size)
 
 
 class CellHistory(NamedTuple):

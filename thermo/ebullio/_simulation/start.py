@@ -10,7 +10,7 @@ import numpy as np
 from ebullio._base.errors import InputError, quoted
 from ebullio._base.integrals import cumulative_trapezoid
 from ebullio._base.units import Array
-from ebullio._cell.electrical import Charge, Electrical, Measured, Variation
+from ebullio._cell.electrical import Electrical, ElectricalState, Measured, Variation
 from ebullio._cooling.strategy import Findings
 from ebullio._lab.logs.notes import listed
 from ebullio._loads.jumps import Jumps
@@ -165,7 +165,7 @@ def first_soc(
         curve = model.at("ocv_v", soc, initial_c * flat[0]) * flat[0]
     else:
         hysteresis = 2 * soc - 1 if conditions.initial_hysteresis is None else conditions.initial_hysteresis * flat[0]
-        rested = Charge(soc, hysteresis, np.zeros((soc.size, model.states)))
+        rested = ElectricalState(soc, hysteresis, np.zeros((soc.size, model.states)))
         nominal = Variation(flat[0], flat[0], 0 * flat[0])
         curve = model.respond(np.array([0, 1e-6]), current * flat, initial_c * flat, rested, nominal).voltage_v[0]
     if not 0.5 * curve.min() < voltage < 1.5 * curve.max():

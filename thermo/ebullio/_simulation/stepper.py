@@ -8,9 +8,9 @@ import numpy as np
 
 from ebullio._base.numerics import Anderson
 from ebullio._base.units import Array
-from ebullio._cell.electrical import Charge
+from ebullio._cell.electrical import ElectricalState
 from ebullio._loads.segment import Ceiling, Segment
-from ebullio._pack.network import Demand, Flow
+from ebullio._pack.network import Demand, PackSolution
 from ebullio._simulation.boundary import Boundary, Solved, Surroundings, WallState
 from ebullio._simulation.gauges import Gauges, Temperatures
 from ebullio._simulation.knots import knots_between, simpson_means, with_midpoints
@@ -26,14 +26,14 @@ _VALUES_A_WINDOW = 12_000_000
 
 class State(NamedTuple):
     time_s: float
-    coordinates: Array
+    field_state: Array
     wall: WallState
-    charge: Charge
+    charge: ElectricalState
     current_a: Array
     jellyroll_c: Array
     warming_k_s: Array
     """Of each jellyroll, to guess the next window's temperatures from."""
-    bleed_s: Array | float = 0.0
+    bleed_siemens: Array | float = 0.0
 
 
 class Passage:
@@ -44,7 +44,7 @@ class Passage:
         stepper: "Stepper",
         start: State,
         time_s: Array,
-        flow: Flow,
+        flow: PackSolution,
         solved: Solved,
         felt_c: Array,
         allowed: Array | float,
@@ -67,12 +67,12 @@ class Passage:
         return with_midpoints(self.time_s)
 
     @cached_property
-    def coordinates(self) -> Array:
-        return self._solved.coordinates()
+    def field_state(self) -> Array:
+        return self._solved.field_state()
 
     @cached_property
     def temperatures(self) -> Temperatures:
-        return self._stepper.gauges.read(self.coordinates)
+        return self._stepper.gauges.read(self.field_state)
 
     @cached_property
     def readings(self) -> tuple[Mapping[str, float], Mapping[str, float]]:
@@ -89,7 +89,7 @@ class Passage:
         warming = (felt[-1] - felt[-2]) / max(time_s[-1] - time_s[-2], BRIEFEST_S)
         charge, current = self.flow.cells.end, self.flow.current_a[-1]
         return State(
-            time_s[-1], self.coordinates[-1].copy(), wall, charge, current, felt[-1], warming, self._start.bleed_s
+            time_s[-1], self.field_state[-1].copy(), wall, charge, current, felt[-1], warming, self._start.bleed_siemens
         )
 
 
@@ -106,9 +106,9 @@ class Stepper:
         rig, cells = self._rig, self._rig.pack.count
         wall_c = np.full((cells, rig.wall.face.size), rig.initial_c)
         wall = WallState(wall_c, np.zeros_like(wall_c), rig.cooler.initial_state(), rig.wall.ambient_c)
-        coordinates = np.tile(rig.conduction.uniform(rig.initial_c), (cells, 1))
+        field_state = np.tile(rig.conduction.uniform(rig.initial_c), (cells, 1))
         zeros = np.zeros(cells)
-        return State(rig.programme.start_s, coordinates, wall, rig.charge, zeros, zeros + rig.initial_c, zeros)
+        return State(rig.programme.start_s, field_state, wall, rig.charge, zeros, zeros + rig.initial_c, zeros)
 
     def readings(self, wall: WallState) -> Mapping[str, float]:
         flux = self.boundary.into_coolant(wall.temperature, wall.flux)
@@ -122,7 +122,7 @@ class Stepper:
         time_s[0], time_s[-1] = state.time_s, end_s if elapsed[-1] == last else time_s[-1]
         logged_v = np.interp(began_s + fine, *self._rig.logged_v) if self._rig.logged_v else None
         ceilings = self._ceilings + ((segment.ceiling,) if segment.ceiling else ())
-        demand = Demand(segment.control, segment.demand(fine), ceilings, state.bleed_s, logged_v)
+        demand = Demand(segment.control, segment.demand(fine), ceilings, state.bleed_siemens, logged_v)
         if segment.time_s is not None or not first:  # what came before says nothing of a new load
             state = state._replace(wall=state.wall._replace(trend=None))
         return self._agree(state, demand, time_s, fine - first)
@@ -138,7 +138,7 @@ class Stepper:
         # Each jellyroll's temperature and then, for derating, the pack's hottest point.
         assumed = state.jellyroll_c + since[:, None] * state.warming_k_s
         if derates:
-            assumed = np.column_stack((assumed, self.gauges.read(state.coordinates[None]).max_c + 0 * since))
+            assumed = np.column_stack((assumed, self.gauges.read(state.field_state[None]).max_c + 0 * since))
         current, heat, solved, mixer = state.current_a, np.empty(0), None, Anderson()
         for _ in range(_MOST_ROUNDS):
             felt = with_midpoints(assumed)
@@ -154,12 +154,12 @@ class Stepper:
                         extra_j=np.append(0, (simpson_means(flow.bleed_w) * np.diff(since)).cumsum())
                     )
                 roughly = solved is None and bool(current.any())
-                solved = self.boundary.solve(state.coordinates, state.wall, _as_lines(heat), around, solved, roughly)
+                solved = self.boundary.solve(state.field_state, state.wall, _as_lines(heat), around, solved, roughly)
                 if solved is None:
                     return None
-                reached = solved.coordinates(reader=self.gauges.jellyroll)[..., 0]
+                reached = solved.field_state(reader=self.gauges.jellyroll)[..., 0]
                 if derates:
-                    reached = np.column_stack((reached, self.gauges.read(solved.coordinates()).max_c))
+                    reached = np.column_stack((reached, self.gauges.read(solved.field_state()).max_c))
             if solved.exact and np.abs(reached - assumed).max() < agreed_k:
                 return Passage(self, state, time_s, flow, solved, reached, allowed)
             if not solved.exact and solved.rounds and since[-1] > 2 * BRIEFEST_S and not flow.short[0]:

@@ -143,7 +143,7 @@ def _energy_error(rig: Rig, loop: Loop, heat_j: float) -> float:
     """Heat made, against what the cells' fields and the cooler's state now hold, over the largest of the terms."""
     mesh = rig.mesh
     capacity = float(mesh.heat_capacity.sum()) * rig.pack.count
-    mean_field = loop.state.coordinates.mean(axis=0) @ rig.conduction.to_grid
+    mean_field = loop.state.field_state.mean(axis=0) @ rig.conduction.to_grid
     stored = capacity * (float(mean_field @ mesh.average(mesh.heat_capacity)) - rig.initial_c)
     terms = [
         -heat_j,

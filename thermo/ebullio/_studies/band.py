@@ -71,7 +71,7 @@ def study_band(found: Run, cost_s: float = 0.0) -> Band:
     if found.series["superheat_k"].max() <= 0:
         return Band(curve, {}, "The wall stays under the boiling point, so its finish makes no difference.")
     is_slow = cost_s > LONGEST_RUN_S and found.scenario.solver.method == "fast"
-    if is_slow or found.fields.coordinates.shape[1] > MOST_CELLS:
+    if is_slow or found.fields.field_state.shape[1] > MOST_CELLS:
         return Band(
             curve,
             {},

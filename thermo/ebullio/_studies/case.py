@@ -12,7 +12,7 @@ from ebullio._base.files import read_toml, write_toml
 from ebullio._base.schema import current_folder, dump, noting_paths, paths_relative_to
 from ebullio._simulation.scenario import Scenario
 from ebullio._studies.characterise.schema import Characterise
-from ebullio._studies.design.schema import Rival, Size, Sweep
+from ebullio._studies.design.schema import Size, Sweep, Variant
 from ebullio._studies.fit.schema import Fit
 from ebullio._studies.life.schema import Life
 
@@ -26,7 +26,7 @@ class Case(Scenario):
     """What `ebullio fit` fits, and to which runs."""
     characterise: Characterise | None = None
     """The tests from which `ebullio characterise` builds a cell."""
-    compare: tuple[Rival, ...] | None = Field(None, min_length=1, max_length=200)
+    compare: tuple[Variant, ...] | None = Field(None, min_length=1, max_length=200)
     """The strategies that `ebullio compare` runs."""
     size: Size | None = None
     """The value that `ebullio size` finds."""

@@ -26,9 +26,9 @@ class BaseFill:
 
     def cautions(self, changes: Mapping[str, Any]) -> list[str]:
         """A variant is given the fill as if the user had stated it, so its own run cannot doubt it."""
-        if self._fill_c is None or not (doubts := fill_caution(self._fill_c)):
+        if self._fill_c is None or not (cautions := fill_caution(self._fill_c)):
             return []
-        return doubts if self._paths(self.base.replace(changes)) else []
+        return cautions if self._paths(self.base.replace(changes)) else []
 
     @cached_property
     def _fill_c(self) -> float | None:

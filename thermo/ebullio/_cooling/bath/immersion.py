@@ -8,7 +8,7 @@ import numpy as np
 
 from ebullio._base.errors import InputError
 from ebullio._base.units import GRAVITY_M_S2, ZERO_CELSIUS_K, Array
-from ebullio._cooling.bath.doubts import doubts_of
+from ebullio._cooling.bath.diagnostics import diagnostics_of
 from ebullio._cooling.bath.findings import BathRecord
 from ebullio._cooling.bath.hardware import Container
 from ebullio._cooling.bath.pool import DRY_FRACTION, Contents, Heating, HeldPool, SealedPool
@@ -123,7 +123,7 @@ class Immersion(Cooler):
         found = record.findings()
         if state.contents.boiling:
             found.add(self._boiling.findings(state.contents.boiling, history))
-        found.add(doubts_of(record, has_boiled=found.summary["boiling_onset_s"] is not None))
+        found.add(diagnostics_of(record, has_boiled=found.summary["boiling_onset_s"] is not None))
         return found
 
     def _uncovered_flux(self, wall_c: Array, state: BathState) -> Array:

@@ -10,7 +10,7 @@ from ebullio._base.units import ATMOSPHERE_KPA, Array
 from ebullio._cooling.boiling import AT_BOILING_K, CRITICAL_FLUX, DRY, BoilingWall, Onset
 from ebullio._cooling.convection import free_coefficients
 from ebullio._cooling.coolant import L_MIN_PER_M3_S, boils_unseen, coolant_findings, saturation_at
-from ebullio._cooling.flow.passage import passage_of
+from ebullio._cooling.flow.path import flow_path
 from ebullio._cooling.flow.settings import Flow
 from ebullio._cooling.omissions import never_boiling, open_base, wall_readings
 from ebullio._cooling.spacing import narrow_gaps
@@ -42,21 +42,21 @@ class Pumped(Cooler):
         if fluid.is_gas:
             self._inlet = self._inlet.at_pressure(settings.pressure_kpa / ATMOSPHERE_KPA)
         self.gap_k_w_mk = self._inlet.conductivity
-        self._passage = passage_of(wall, settings, self._inlet)
+        self._path = flow_path(wall, settings, self._inlet)
 
     def initial_state(self) -> FlowState:
         return FlowState(0.0, self._boiling.first_onsets(self.wall.initial_c - self._boiling_c))
 
     def flux(self, wall_c: Array, state: FlowState, ambient_c: float) -> Array:
-        passage, inlet_c, boiling_c = self._passage, self._inlet_c(ambient_c), self._boiling_c
+        path, inlet_c, boiling_c = self._path, self._inlet_c(ambient_c), self._boiling_c
         # Buoyancy and boiling depend on the coolant's temperature, which forced convection alone gives well enough.
-        coolant_c = passage.coolant_c(inlet_c, wall_c, passage.h, boiling_c)
-        h = np.asarray(cross_flow.mixed(free_coefficients(self.wall, self._inlet, wall_c - coolant_c), passage.h))
+        coolant_c = path.coolant_c(inlet_c, wall_c, path.h, boiling_c)
+        h = np.asarray(cross_flow.mixed(free_coefficients(self.wall, self._inlet, wall_c - coolant_c), path.h))
         target_c = wall_c
         if self._saturation and wall_c.max() > boiling_c:
             boiling = self._boiling.flux(self._saturation, wall_c - boiling_c, state.onsets)
             target_c = coolant_c + blend(h * (wall_c - coolant_c), boiling) / h
-        return h * (target_c - passage.coolant_c(inlet_c, target_c, h, boiling_c))
+        return h * (target_c - path.coolant_c(inlet_c, target_c, h, boiling_c))
 
     def advance(self, state: FlowState, exchange: Exchange) -> FlowState:
         onsets = state.onsets
@@ -69,12 +69,12 @@ class Pumped(Cooler):
         return {"carried off by the coolant": state.removed_j}
 
     def readings(self, wall_c: Array, flux: Array, state: FlowState, ambient_c: float) -> dict[str, float]:
-        inlet_c, flow_w_k = self._inlet_c(ambient_c), self._passage.flow_w_k
+        inlet_c, flow_w_k = self._inlet_c(ambient_c), self._path.flow_w_k
         outlet_c = min(inlet_c + self.wall.total(flux) / flow_w_k, self._boiling_c)
         readings = {"outlet_c": outlet_c, "_inlet_c": inlet_c, "_hottest_wall_c": float(wall_c.max())}
         readings |= wall_readings(self.wall, wall_c, flux, (inlet_c + outlet_c) / 2)
         if self._saturation:
-            excess_k = inlet_c + self._passage.fullest_w(flux) / flow_w_k - self._boiling_c
+            excess_k = inlet_c + self._path.fullest_w(flux) / flow_w_k - self._boiling_c
             readings |= {
                 "saturation_c": self._boiling_c,
                 "vapour_quality": max(excess_k, 0.0) * self._inlet.specific_heat / self._saturation.latent_heat,
@@ -91,31 +91,31 @@ class Pumped(Cooler):
         return {CRITICAL_FLUX: 1 - readings["_critical_fraction"], DRY: 1 - readings["vapour_quality"]}
 
     def findings(self, history: Mapping[str, Array], state: FlowState) -> Findings:
-        settings, passage = self._settings, self._passage
+        settings, path = self._settings, self._path
         spanned_c = np.append(history["_inlet_c"], history["outlet_c"])
         volume_m3 = self._volume_m3()
         found = coolant_findings(self._fluid, volume_m3 * self._inlet.density, spanned_c, touches_cells=True)
         found.cautions += boils_unseen(self._fluid, float(history["_hottest_wall_c"].max()), settings.pressure_kpa)
         if "side" in self.wall.spans:
-            found.cautions += narrow_gaps(passage.bank.pitch - passage.bank.diameter)
+            found.cautions += narrow_gaps(path.bank.pitch - path.bank.diameter)
         found.omissions += open_base(self.wall, history)
         if self._floods_enclosure():
             found.summary["liquid_l"] = 1e3 * volume_m3
         found.summary |= {
             "peak_outlet_c": float(history["outlet_c"].max()),
-            "flow_l_min": passage.flow_m3_s * L_MIN_PER_M3_S,
-            "pressure_drop_pa": passage.pressure_drop_pa,
-            "parasitic_power_w": passage.pressure_drop_pa * passage.flow_m3_s / settings.pump_efficiency,
+            "flow_l_min": path.flow_m3_s * L_MIN_PER_M3_S,
+            "pressure_drop_pa": path.pressure_drop_pa,
+            "parasitic_power_w": path.pressure_drop_pa * path.flow_m3_s / settings.pump_efficiency,
         }
-        found.warnings += passage.warnings
-        if (transit_s := passage.volume_m3 / passage.flow_m3_s) > _SLOW_TRANSIT_S and not self._fluid.is_gas:
+        found.warnings += path.warnings
+        if (transit_s := path.volume_m3 / path.flow_m3_s) > _SLOW_TRANSIT_S and not self._fluid.is_gas:
             found.warnings.append(
                 f"The coolant takes {transit_s:,.0f} s to pass the cells. The heat that it stores meanwhile is left "
                 'out, so quick changes are overstated. For a liquid that hardly moves, use kind = "bath".'
             )
-        if passage.pressure_drop_pa > 0.2 * settings.pressure_kpa * 1e3 and (self._fluid.is_gas or self._saturation):
+        if path.pressure_drop_pa > 0.2 * settings.pressure_kpa * 1e3 and (self._fluid.is_gas or self._saturation):
             found.warnings.append(
-                f"The pressure drop of {passage.pressure_drop_pa / 1e3:.3g} kPa would change the coolant's density or "
+                f"The pressure drop of {path.pressure_drop_pa / 1e3:.3g} kPa would change the coolant's density or "
                 "boiling point along its way, which is not modelled."
             )
         found.assumptions += self._assumptions()
@@ -129,7 +129,7 @@ class Pumped(Cooler):
         wall = self.wall
         if wall.arrangement and self._floods_enclosure():
             return math.prod(wall.arrangement.enclosure_m) - wall.cells * wall.cell_volume_m3
-        return self._passage.volume_m3
+        return self._path.volume_m3
 
     def _inlet_c(self, ambient_c: float) -> float:
         given = self._settings.inlet_c
@@ -140,9 +140,7 @@ class Pumped(Cooler):
         channel = "All the flow passes between the cells; none goes round by the enclosure's margin or headspace."
         if wall.arrangement is None:
             origin = "" if settings.gap_mm else ", which is assumed (cooling.gap_mm)"
-            channel = (
-                f"Each cell meets fresh coolant in a channel {1e3 * self._passage.bank.pitch:.3g} mm square{origin}."
-            )
+            channel = f"Each cell meets fresh coolant in a channel {1e3 * self._path.bank.pitch:.3g} mm square{origin}."
             if wall.cells > 1:
                 channel += " A [pack.layout] would let the coolant warm from row to row."
         ends = ", and over both of their ends" * (len(wall.spans) == len(FACES))
@@ -180,7 +178,7 @@ class Pumped(Cooler):
             )
         if found.summary["boiling_onset_s"] is not None:
             flux = np.maximum(history["_heat_w"], 0.0) / self.wall.total_area_m2
-            free = free_coefficients(self.wall, self._inlet, np.full(self._passage.h.shape, _TYPICAL_K))
-            h = self.wall.mean(np.asarray(cross_flow.mixed(free, self._passage.h)))
+            free = free_coefficients(self.wall, self._inlet, np.full(self._path.h.shape, _TYPICAL_K))
+            h = self.wall.mean(np.asarray(cross_flow.mixed(free, self._path.h)))
             unboiled_c = history["outlet_c"] + flux / h
             found.omissions.append(never_boiling(float(unboiled_c.max() - history["_hottest_wall_c"].max())))

@@ -48,12 +48,12 @@ def find_outline(seen: Survey, warn: Warn) -> Box | None:
             if np.median(signal[best.pixels]) < max(20 * _noise(signal), 0.05 * np.median(warmth[best.pixels])):
                 same = [find for find in _rectangles(warmth) if not find.is_apart_from(best)]
                 best = max([best, *same], key=lambda find: find.area)
-        _doubts(best, finds, signal, warn)
+        _warn_if_uncertain(best, finds, signal, warn)
         return best.box
     return None
 
 
-def _doubts(best: _Find, finds: list[_Find], signal: Array, warn: Warn) -> None:
+def _warn_if_uncertain(best: _Find, finds: list[_Find], signal: Array, warn: Warn) -> None:
     (left, top, right, bottom), shape = best.box, signal.shape
     if any(find.is_apart_from(best) and find.area > best.area / 3 for find in finds):
         warn(f"Several objects could be the cell. The largest was taken, at {list(best.box)}: set camera.box_px.")

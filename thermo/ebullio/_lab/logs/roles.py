@@ -150,14 +150,14 @@ def _by_name(kind: str, columns: list[Column], notes: Notes) -> Column | None:
     if not candidates:
         return None
     best, unitless = min((column.label.rank, not column.label.unit) for column in candidates)
-    first, *rivals = (
+    first, *candidates = (
         one
         for one in candidates
         if (one.label.rank == best and (unitless or one.label.unit or best >= BY_WORD)) or one.name.endswith(" #2")
     )
-    if not all(_same_readings(first, rival) for rival in rivals):
+    if not all(_same_readings(first, candidate) for candidate in candidates):
         message = (
-            f"{listed(one.name for one in (first, *rivals))} could each be the {kind}. Choose with columns.{kind}."
+            f"{listed(one.name for one in (first, *candidates))} could each be the {kind}. Choose with columns.{kind}."
         )
         (notes.doubt if kind == "current" and best < BY_UNIT else notes.warn)(message)
         if best >= BY_WORD and not first.label.words.startswith(kind):

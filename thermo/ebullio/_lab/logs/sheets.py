@@ -35,17 +35,17 @@ def choose(sheets: list[Sheet], options: Columns, notes: Notes) -> Sheet:
         return found, bool(kinds & _CLOCKS), len(kinds & {"current", "voltage"}) or -("temperature" not in kinds)
 
     best = max(map(merit, sheets))
-    rivals = [sheet for sheet in sheets if merit(sheet) == best]
-    longest = max(rivals, key=len)
-    first, *twins = (sheet for sheet in rivals if sheet.names == longest.names)
+    candidates = [sheet for sheet in sheets if merit(sheet) == best]
+    longest = max(candidates, key=len)
+    first, *twins = (sheet for sheet in candidates if sheet.names == longest.names)
     chosen, used = first, [first]
     for twin in twins:
         if _continues(chosen, twin):
             chosen, used = _stacked(chosen, twin), [*used, twin]
     unread = [sheet for sheet in sheets if sheet not in used and not _add_probes(chosen, sheet, notes)]
-    close = [sheet for sheet in rivals if sheet in twins or 4 * len(sheet) > len(chosen)]
+    close = [sheet for sheet in candidates if sheet in twins or 4 * len(sheet) > len(chosen)]
     unread = [sheet for sheet in unread if sheet in close or not _is_summary(sheet)]
-    if any(sheet in close or (sheet in rivals and _kinds(sheet) & _CLOCKS) for sheet in unread):
+    if any(sheet in close or (sheet in candidates and _kinds(sheet) & _CLOCKS) for sheet in unread):
         tables = listed((sheet.name for sheet in sheets if sheet in used or sheet in unread), _MOST_LISTED)
         notes.doubt(f"it holds several tables: {tables}. Choose one with columns.sheet.")
     elif others := [one.name for one in unread if _is_matrix(one) or _kinds(one) & _CLOCKS]:

@@ -15,7 +15,7 @@ from ebullio._lab.logs.sheet import Column, Sheet
 
 
 @dataclass(frozen=True)
-class Table:
+class RawTable:
     path: Path
     warnings: tuple[str, ...]
     _sheet: Sheet
@@ -70,7 +70,7 @@ class Table:
         raise InputError(f"{self.path}: {self._sheet.lacks(key)}")
 
 
-def read_table(path: Path | str, columns: Columns | None = None) -> Table:
+def read_table(path: Path | str, columns: Columns | None = None) -> RawTable:
     """Read text, a workbook or a MATLAB file. Of `columns`, those that name a column do not matter here."""
     notes, options = Notes(Path(path)), columns or Columns()
     sheet = read_sheet(options, notes)
@@ -79,4 +79,4 @@ def read_table(path: Path | str, columns: Columns | None = None) -> Table:
     if not filled.all():
         notes.warn(f"dropped {plural((~filled).sum(), 'row')} without numbers, from line {sheet.lines[~filled][0]}.")
         sheet = sheet.rows(filled)
-    return Table(notes.path, tuple(notes.warnings), sheet, options)
+    return RawTable(notes.path, tuple(notes.warnings), sheet, options)

@@ -1,4 +1,4 @@
-"""Charge, energy and efficiencies, by integrating each log."""
+"""ElectricalState, energy and efficiencies, by integrating each log."""
 
 from collections.abc import Sequence
 from typing import Any

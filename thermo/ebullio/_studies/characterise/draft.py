@@ -12,8 +12,8 @@ from ebullio._base.overrides import merge, nest
 from ebullio._base.schema import dump
 from ebullio._base.units import Array
 from ebullio._cell.cell import Cell
-from ebullio._cell.electrical import Charge, Electrical, Response, Variation
-from ebullio._cell.tabulated import Table
+from ebullio._cell.electrical import Electrical, ElectricalState, Response, Variation
+from ebullio._cell.tabulated import LookupTable
 from ebullio._cooling.strategy import Findings
 from ebullio._lab.logs.log import Channel, Log
 from ebullio._pack.pack import Pack
@@ -99,7 +99,7 @@ class Draft:
 def respond(model: Electrical, record: Record, initial_soc: float, temperature_c: Array) -> Response:
     """The model under a record's current, from rest. Its arrays are [times, 1]."""
     soc = np.array([initial_soc])
-    rested = Charge(soc, 2 * soc - 1, np.zeros((1, model.states)))
+    rested = ElectricalState(soc, 2 * soc - 1, np.zeros((1, model.states)))
     return model.respond(record.time_s, record.current_a[:, None], temperature_c[:, None], rested, _NOMINAL)
 
 
@@ -107,9 +107,9 @@ def at_reference(model: Electrical, key: str, soc: Array) -> Array:
     return model.at(key, soc, np.full(soc.shape, model.reference_c)) + np.zeros(soc.shape)
 
 
-def tabulate(soc: Array, values: Array) -> Table:
+def tabulate(soc: Array, values: Array) -> LookupTable:
     """Unchecked, since a fit makes thousands."""
-    return Table.model_construct(soc=tuple(soc.tolist()), value=tuple(values.tolist()))
+    return LookupTable.model_construct(soc=tuple(soc.tolist()), value=tuple(values.tolist()))
 
 
 def rounded(value: Any, figures: int = 5) -> Any:

@@ -32,7 +32,7 @@ _MOST_OFFSET_K = {True: 0.6, False: 1.5}  # of the true ambient from the given o
 _LEADS_EVIDENCE = 15.0  # the least fall in the sum of squares: about four sigmas
 
 
-class Rig(NamedTuple):
+class RigParameters(NamedTuple):
     h_w_m2k: float = STILL_AIR_W_M2K
     lag_s: float = 0.0
     """Of the probe on the surface."""
@@ -48,7 +48,7 @@ class Body:
         self._modes = lru_cache(maxsize=64)(self._find_modes)
 
     def temperatures(
-        self, record: Record, heat_w: Array, rig: Rig, specific_heat: float, offset_k: float = 0.0
+        self, record: Record, heat_w: Array, rig: RigParameters, specific_heat: float, offset_k: float = 0.0
     ) -> tuple[Array, Array]:
         """What the probe at mid-height reads, and the jellyroll's mean. `offset_k` is added to the ambient."""
         rates, inputs, outputs, direct = self._modes(rig.h_w_m2k, specific_heat)
@@ -76,7 +76,7 @@ class Body:
 
 
 class Heating(NamedTuple):
-    rigs: dict[str, Rig]
+    rigs: dict[str, RigParameters]
     surface_c: dict[str, Array]
     """As fitted, by record."""
     solution: Solution
@@ -99,7 +99,7 @@ def logged_heat(draft: Draft, record: Record, initial_soc: float) -> tuple[Array
 def mean_temperature(draft: Draft, record: Record, initial_soc: float, heating: Heating | None, body: Body) -> Array:
     """The jellyroll's: the logged surface plus the modelled rise within, or wholly modelled if none was logged."""
     found = heating.solution.values if heating else {}
-    rig = heating.rigs.get(record.rig, Rig()) if heating else Rig()
+    rig = heating.rigs.get(record.rig, RigParameters()) if heating else RigParameters()
     heat_w = _cell_heat(draft, record, logged_heat(draft, record, initial_soc), found)
     surface, mean = body.temperatures(record, heat_w, rig, _specific_heat(body, found))
     return (mean if record.surface_c is None else record.surface_c + mean - surface).clip(-60, 150)
@@ -135,8 +135,10 @@ def fit_heat(
         unknowns.append(Unknown("entropic_mv_k", belief, 0.25, -2, 2, _ENTROPIC_SOC, bend=0.12))
     heats = [logged_heat(draft, record, initial_socs[record.name]) for record in records]
 
-    def rig_of(found: Found, name: str) -> Rig:
-        return Rig(float(found[f"h_w_m2k {name}"][0]), float(found.get(f"lag_s {name}", [rigs[name] or 0.0])[0]))
+    def rig_of(found: Found, name: str) -> RigParameters:
+        return RigParameters(
+            float(found[f"h_w_m2k {name}"][0]), float(found.get(f"lag_s {name}", [rigs[name] or 0.0])[0])
+        )
 
     def surfaces(found: Found) -> dict[str, Array]:
         return {
@@ -174,7 +176,7 @@ def adopt_heat(draft: Draft, heating: Heating) -> None:
     parameters = {key: solution.summary(key) for key in ("specific_heat_j_kgk", "leads_mohm") if key in solution.values}
     rigs = {
         rig or "default": {
-            key: solution.summary(name) for key in Rig._fields if (name := f"{key} {rig}") in solution.values
+            key: solution.summary(name) for key in RigParameters._fields if (name := f"{key} {rig}") in solution.values
         }
         for rig in heating.rigs
     }

@@ -8,7 +8,7 @@ import numpy as np
 
 from ebullio._base.units import Array
 from ebullio._cell.circuit import Circuit, Pair
-from ebullio._cell.electrical import Charge, Electrical, Variation
+from ebullio._cell.electrical import Electrical, ElectricalState, Variation
 from ebullio._cell.lumped import Lumped
 from ebullio._studies.characterise.draft import Band, Draft, at_reference, respond, tabulate
 from ebullio._studies.characterise.ocv import GRID, MOST_HYSTERESIS_MV, rising
@@ -213,7 +213,7 @@ class Losses:
         """All the cell's losses together over the current, after 10 s at 1C from rest."""
         model = self._electrical(self._packed(found)).model_copy(update={"hysteresis_mv": None})
         flat = np.ones((2, soc.size))
-        rested = Charge(soc, 0 * soc, np.zeros((soc.size, model.states)))
+        rested = ElectricalState(soc, 0 * soc, np.zeros((soc.size, model.states)))
         nominal = Variation(flat[0], flat[0], 0 * soc)
         pulse = model.respond(np.array([0, 10.0]), model.capacity_ah * flat, model.reference_c * flat, rested, nominal)
         return 1e3 * pulse.irreversible_w[-1] / model.capacity_ah**2

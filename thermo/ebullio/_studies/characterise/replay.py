@@ -7,7 +7,7 @@ import numpy as np
 from ebullio._base.schema import dump
 from ebullio._studies.case import Case
 from ebullio._studies.characterise.draft import rounded
-from ebullio._studies.characterise.heat import Rig
+from ebullio._studies.characterise.heat import RigParameters
 from ebullio._studies.characterise.records import log_of, probes_of
 from ebullio._studies.characterise.schema import Trial
 from ebullio._studies.characterise.study import Study
@@ -42,11 +42,15 @@ def replay(study: Study, cell: dict[str, Any], name: str, trial: Trial) -> Case:
     )
 
 
-def _rig(study: Study, name: str, label: str) -> Rig:
+def _rig(study: Study, name: str, label: str) -> RigParameters:
     fitted = study.heating.rigs if study.heating else {}
     if label in fitted:
         return fitted[label]
-    rig = Rig(float(np.exp(np.mean([np.log(one.h_w_m2k) for one in fitted.values()])))) if fitted else Rig()
+    rig = (
+        RigParameters(float(np.exp(np.mean([np.log(one.h_w_m2k) for one in fitted.values()]))))
+        if fitted
+        else RigParameters()
+    )
     if study.case.cooling is None:
         source = "the geometric mean of the other rigs" if fitted else "as in still air"
         study.draft.notes.assumptions.append(

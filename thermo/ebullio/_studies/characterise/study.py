@@ -35,7 +35,7 @@ class Study:
     heating: Heating | None = None
     replays: dict[str, Run] = field(default_factory=dict)
     summary: dict[str, Any] = field(default_factory=dict)
-    _doubts: dict[str, list[str]] = field(default_factory=dict)
+    _files_by_warning: dict[str, list[str]] = field(default_factory=dict)
     _names: set[str] = field(default_factory=set)
 
     def of_kind(self, *kinds: str) -> list[Record]:
@@ -50,9 +50,11 @@ class Study:
         """Read a log, keep its warnings, and give it a name of its own."""
         for warning in log_of(test).warnings:
             file, _, text = warning.partition(": ")
-            self._doubts.setdefault(text, []).append(file)
+            self._files_by_warning.setdefault(text, []).append(file)
         return self.label(test.name or test.log[0].path.stem)
 
     def log_warnings(self) -> list[str]:
         """Each once, after the files that it is true of."""
-        return [f"{', '.join(dict.fromkeys(files))}: {text}".rstrip(": ") for text, files in self._doubts.items()]
+        return [
+            f"{', '.join(dict.fromkeys(files))}: {text}".rstrip(": ") for text, files in self._files_by_warning.items()
+        ]

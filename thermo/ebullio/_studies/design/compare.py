@@ -1,4 +1,4 @@
-"""Rival strategies on one load."""
+"""Several strategies on one load."""
 
 from contextlib import closing
 
@@ -11,37 +11,37 @@ from ebullio._studies.design.trial import Trial, failed, refuse_if_none_ran
 from ebullio._studies.fill import BaseFill
 
 
-def run_rivals(case: Case, executor: Executor) -> tuple[dict[str, Case], dict[str, Trial]]:
+def run_variants(case: Case, executor: Executor) -> tuple[dict[str, Case], dict[str, Trial]]:
     """By name, the case of each strategy that has a valid one, and the trial of every strategy."""
     fill = BaseFill(case.replace({study: None for study in STUDIES if study != "life"}))
-    rivals = _rival_cases(case, fill)
-    cases = with_one_enclosure({name: one for name, one in rivals.items() if isinstance(one, Case)})
+    variants = _variant_cases(case, fill)
+    cases = with_one_enclosure({name: one for name, one in variants.items() if isinstance(one, Case)})
     changes = {one.name: one.changes for one in case.compare or ()}
-    trials = {name: one for name, one in rivals.items() if isinstance(one, Trial)}
+    trials = {name: one for name, one in variants.items() if isinstance(one, Trial)}
     names = list(cases)
     finishing = executor.run(enumerate(cases.values()), len(cases), with_series=True)
-    with progress("Comparing", len(rivals)) as report, closing(finishing):
+    with progress("Comparing", len(variants)) as report, closing(finishing):
         for index, trial in finishing:
             trials[names[index]] = trial.with_cautions(fill.cautions(changes[names[index]]))
             report(len(trials))
-    in_order = {name: trials[name] for name in rivals}
+    in_order = {name: trials[name] for name in variants}
     refuse_if_none_ran(in_order.values(), "strategy")
     return cases, without_unlike_masses(cases, in_order)
 
 
-def _rival_cases(case: Case, fill: BaseFill) -> dict[str, Case | Trial]:
+def _variant_cases(case: Case, fill: BaseFill) -> dict[str, Case | Trial]:
     """A bad value spoils only its own strategy, as in a sweep. A misspelt key is refused before anything is run."""
     if not case.compare:
         raise InputError("There is nothing to compare. Add [[compare]] entries, each with a name and a cooling.")
-    rivals: dict[str, Case | Trial] = {}
-    for index, rival in enumerate(case.compare):
-        where = f"compare[{index}] ({quoted(rival.name)})"
-        if rival.name in rivals:
+    variants: dict[str, Case | Trial] = {}
+    for index, variant in enumerate(case.compare):
+        where = f"compare[{index}] ({quoted(variant.name)})"
+        if variant.name in variants:
             raise InputError(f"{where}: an earlier entry has this name. Give each its own.")
         try:
-            rivals[rival.name] = fill.variant({**rival.changes, "name": rival.name})
+            variants[variant.name] = fill.variant({**variant.changes, "name": variant.name})
         except InputError as error:
             if "unknown key" in str(error):
                 raise InputError(f"{where}: {error}") from None
-            rivals[rival.name] = failed(error)
-    return rivals
+            variants[variant.name] = failed(error)
+    return variants

@@ -15,7 +15,8 @@ from typing import Any, Protocol
 from ebullio._base.errors import InputError, SolverError, import_extra, quoted
 from ebullio._base.host import ignoring_warnings
 from ebullio._studies.case import Case
-from ebullio._studies.design.parcel import CannotUnpack, Inputs, Parcel, run_parcel
+from ebullio._studies.design.inputs import Inputs
+from ebullio._studies.design.remote_job import CannotUnpack, RemoteJob, run_job
 from ebullio._studies.design.trial import Trial, attempt, failed
 
 MOST_WORKERS = 1024
@@ -112,7 +113,7 @@ class Processes:
             while True:
                 for index, case in itertools.islice(jobs, max(2 * workers - 1, 1) - len(running)):
                     under_way[index] = case
-                    running[pool.submit(run_parcel, Parcel.of(case, with_series))] = index
+                    running[pool.submit(run_job, RemoteJob.of(case, with_series))] = index
                 if not running:
                     return
                 for future in wait(running, return_when=FIRST_COMPLETED).done:
@@ -182,8 +183,8 @@ class Cluster:
                         for one in needed
                         if one not in shipped
                     }
-                parcel = Parcel.of(case, with_series, needed)
-                running[client.submit(run_parcel, parcel, *(shipped[one] for one in needed), pure=False)] = index
+                job = RemoteJob.of(case, with_series, needed)
+                running[client.submit(run_job, job, *(shipped[one] for one in needed), pure=False)] = index
             if not running:
                 return
             for future in self._some_of(running):

@@ -26,7 +26,7 @@ def with_one_enclosure(cases: Mapping[str, Case]) -> dict[str, Case]:
 
 
 def without_unlike_masses(cases: Mapping[str, Case], trials: Mapping[str, Trial]) -> dict[str, Trial]:
-    """The mass is left blank where it lacks hardware that a rival's includes. Its verdict on a limit stays."""
+    """The mass is left blank where it lacks hardware that a variant's includes. Its verdict on a limit stays."""
     weighed = {name: trial.summary for name, trial in trials.items() if "pack_mass_kg" in trial.summary}
     has_walls = any(summary.get("vessel_mass_g") for summary in weighed.values())
     lacks = {name: _unweighed(cases[name], summary, has_walls) for name, summary in weighed.items()}
@@ -47,9 +47,9 @@ def _walls(case: Case) -> dict[str, object] | None:
     )
 
 
-def _unweighed(case: Case, summary: Mapping[str, object], rivals_have_walls: bool) -> str:
+def _unweighed(case: Case, summary: Mapping[str, object], others_have_walls: bool) -> str:
     strategies = strategies_of(case.cooling).values()
-    if rivals_have_walls and not summary.get("vessel_mass_g"):
+    if others_have_walls and not summary.get("vessel_mass_g"):
         return "the enclosure"
     if any(isinstance(one, Plate) for one in strategies) and not summary.get("plate_mass_g"):
         return "the plate and its sink"

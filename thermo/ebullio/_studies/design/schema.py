@@ -51,7 +51,7 @@ def _is_a_file(text: str) -> bool:
     return bool(PurePosixPath(path).suffix) and os.path.isfile(current_folder() / path)  # noqa: PTH113 (never raises)
 
 
-class Rival(Model):
+class Variant(Model):
     """One strategy: its name, and any tables or dotted paths of the case that it changes, such as `cooling`."""
 
     model_config = ConfigDict(extra="allow")

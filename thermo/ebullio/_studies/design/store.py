@@ -7,9 +7,9 @@ from numbers import Real
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import ebullio
 from ebullio._base.errors import InputError
 from ebullio._base.schema import FORMAT, check_format
+from ebullio._base.version import VERSION
 from ebullio._studies.design.trial import Trial
 
 POINTS_FILE = "points.jsonl"
@@ -26,7 +26,7 @@ class Point(NamedTuple):
     trial: Trial
     identity: str | None = None
     """None for a point whose case is not valid."""
-    version: str = ebullio.__version__
+    version: str = VERSION
     """Of the Ebullio that ran it."""
 
 

@@ -12,7 +12,7 @@ from ebullio._base.errors import InputError
 from ebullio._base.progress import progress
 from ebullio._studies.case import Case, inputs_of, without_studies
 from ebullio._studies.design.executors import Executor
-from ebullio._studies.design.parcel import Inputs
+from ebullio._studies.design.inputs import Inputs
 from ebullio._studies.design.sampling import Values, plan_points
 from ebullio._studies.design.schema import Sweep
 from ebullio._studies.design.store import POINTS_FILE, Point, add_points, read_points

@@ -7,7 +7,7 @@ from typing import Any, get_args
 from ebullio._base.errors import InputError, suggestion
 from ebullio._base.overrides import Keys, join_path, split_path
 from ebullio._base.schema import Model
-from ebullio._cell.tabulated import Table
+from ebullio._cell.tabulated import LookupTable
 from ebullio._cooling.strategy import Cooling
 from ebullio._cooling.wall import FACES
 from ebullio._simulation.run import run
@@ -15,7 +15,7 @@ from ebullio._studies.case import Case
 
 
 def value_at(case: Case, path: str) -> Any:
-    """A number, a `Table`, a tuple or whatever else is there; None if the key exists but has no value."""
+    """A number, a `LookupTable`, a tuple or whatever else is there; None if the key exists but has no value."""
     keys = split_path(path)
     value = _walk(case, keys)[0]
     return _implied(case, keys) if value is None else value
@@ -57,7 +57,7 @@ def _walk(case: Case, keys: Keys) -> tuple[Any, Any]:
         elif isinstance(value, Cooling) and key in FACES:
             value = getattr(value, str(key)) or value
         else:
-            field = field if isinstance(value, Table) else known[key]
+            field = field if isinstance(value, LookupTable) else known[key]
             value = getattr(value, str(key))
     return value, field
 

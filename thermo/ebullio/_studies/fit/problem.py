@@ -10,11 +10,11 @@ import numpy as np
 from ebullio._base.errors import InputError, SolverError, quoted
 from ebullio._base.overrides import look_up
 from ebullio._base.schema import dump
-from ebullio._cell.tabulated import Table
+from ebullio._cell.tabulated import LookupTable
 from ebullio._studies.case import Case, without_studies
 from ebullio._studies.estimation import Parameter
 from ebullio._studies.fill import BaseFill
-from ebullio._studies.fit.knowledge import Kind, kind_of, shows_in_voltage
+from ebullio._studies.fit.parameter_ranges import Kind, kind_of, shows_in_voltage
 from ebullio._studies.fit.paths import limits_at, value_at
 from ebullio._studies.fit.schema import MOST_PARAMETERS, FitRun, Free
 
@@ -143,8 +143,8 @@ def _sets(changes: Mapping[str, Any], path: str) -> bool:
         return False
 
 
-def _scaled(tabulated: Table | float | None, factor: float) -> Any:
-    if isinstance(tabulated, Table):
+def _scaled(tabulated: LookupTable | float | None, factor: float) -> Any:
+    if isinstance(tabulated, LookupTable):
         return dump(tabulated) | {"value": (factor * np.array(tabulated.value)).tolist()}
     return tabulated and factor * tabulated
 
@@ -153,7 +153,7 @@ def _unknowns(free: Free, tests: list[Test], prefix: str = "") -> list[Unknown]:
     case = next(test.case for test in tests if test.is_fitted)
     found, limits = value_at(case, free.path), limits_at(case, free.path)
     kind, items = kind_of(free.path), {free.path: found}
-    if isinstance(found, Table):
+    if isinstance(found, LookupTable):
         largest = float(np.abs(found.value).max()) or 1.0
         kind, items = _FACTOR._replace(test=kind.test), {free.path: 1.0}
         limits = min(limits[0], 0.0) / largest, limits[1] / largest
@@ -166,7 +166,7 @@ def _unknowns(free: Free, tests: list[Test], prefix: str = "") -> list[Unknown]:
         raise InputError(f"this is {what}. Only numbers and tabulated properties can be fitted.")
 
     names, owner = tuple(test.name for test in tests), tests[0].name if prefix else None
-    is_factor = isinstance(found, Table)
+    is_factor = isinstance(found, LookupTable)
     return [
         Unknown(_parameter(prefix + path, value, free, kind, limits), path, names, owner, is_factor, kind)
         for path, value in items.items()

@@ -3,7 +3,7 @@
 from typing import Any
 
 from ebullio._base.schema import FORMAT
-from ebullio._studies.fit.doubts import doubts
+from ebullio._studies.fit.diagnostics import diagnostics
 from ebullio._studies.fit.study import Calibration, Prediction
 from ebullio._studies.notes import gathered
 
@@ -30,7 +30,7 @@ def summarise(found: Calibration) -> dict[str, Any]:
         "correlations": {name: dict(zip(names, row, strict=True)) for name, row in rows},
         "runs": runs,
         "cautions": gathered(runs, "cautions"),
-        "warnings": [*doubts(found), *gathered(runs, "warnings")],
+        "warnings": [*diagnostics(found), *gathered(runs, "warnings")],
         "assumptions": [*_assumptions(found), *gathered(runs, "assumptions")],
     }
 

@@ -114,7 +114,7 @@ def assumed_in_duty(law: Life, new: Run, repeats: int) -> Iterator[str]:
         f"Losses grow by {law.resistance_growth:g} % for each 1 % of capacity lost (life.resistance_growth, {source}). "
         "None of the laws predicts this."
     )
-    if new.fields.coordinates.shape[1] > 1:
+    if new.fields.field_state.shape[1] > 1:
         yield "The pack's life ends when its most worn cell is spent."
 
 

@@ -10,7 +10,7 @@ from ebullio._base.errors import InputError, plural, quoted
 from ebullio._base.units import Array
 from ebullio._lab.logs.names import label_of
 from ebullio._lab.logs.schema import ColumnKey, Columns
-from ebullio._lab.logs.table import Table, read_table
+from ebullio._lab.logs.table import RawTable, read_table
 from ebullio._lab.logs.units import unit_named
 from ebullio._studies.life.schema import Checks, Life
 
@@ -105,7 +105,7 @@ def read_checks(life: Life) -> Measurements:
     )
 
 
-def _columns(table: Table, checks: Checks) -> dict[str, ColumnKey]:
+def _columns(table: RawTable, checks: Checks) -> dict[str, ColumnKey]:
     keys = {role: key for role in (*_NAMES, "temperature") if (key := getattr(checks, role)) is not None}
     labels = {name: label_of(name) for name in table.names}
     for role, (patterns, never) in _NAMES.items():
@@ -134,7 +134,7 @@ def _columns(table: Table, checks: Checks) -> dict[str, ColumnKey]:
     return keys
 
 
-def _usable_rows(table: Table, found: dict[str, Array]) -> tuple[NDArray[np.bool_], list[str]]:
+def _usable_rows(table: RawTable, found: dict[str, Array]) -> tuple[NDArray[np.bool_], list[str]]:
     age, capacity = found["cycles" if "cycles" in found else "throughput"], found["capacity"]
     kept, warnings = np.isfinite(age) & np.isfinite(capacity), list(table.warnings)
     if not kept.all():
@@ -154,7 +154,7 @@ def _usable_rows(table: Table, found: dict[str, Array]) -> tuple[NDArray[np.bool
     return kept, warnings
 
 
-def _refuse_points_for_thousands(table: Table, age: Array) -> None:
+def _refuse_points_for_thousands(table: RawTable, age: Array) -> None:
     """Whole counts that climb to 800 and go on as 1.200 and 1.600 have not gone back to the start."""
     for row in np.flatnonzero((age[:-1] >= 100) & (age[1:] >= 1) & (age[1:] < 10))[:1] + 1:
         if not (age[:row] % 1).any() and age[:row].max() < 1000 and (age[row:] % 1).any():
@@ -164,7 +164,9 @@ def _refuse_points_for_thousands(table: Table, age: Array) -> None:
             )
 
 
-def _reference(table: Table, key: ColumnKey, first: float, rated_ah: float | None) -> tuple[float, bool, float | None]:
+def _reference(
+    table: RawTable, key: ColumnKey, first: float, rated_ah: float | None
+) -> tuple[float, bool, float | None]:
     """The reading that stands for a capacity of 1, whether that is a rating, and what it is in Ah."""
     to_ah, name = _to_ah(table, key), key if isinstance(key, str) else table.names[key - 1]
     says_relative = table.unit(key) == "%" or "%" in name or re.search(_RELATIVE, label_of(name).words)
@@ -175,11 +177,11 @@ def _reference(table: Table, key: ColumnKey, first: float, rated_ah: float | Non
     return first, False, to_ah and first * to_ah
 
 
-def _to_ah(table: Table, key: ColumnKey) -> float | None:
+def _to_ah(table: RawTable, key: ColumnKey) -> float | None:
     return _TO_AH.get(re.sub(r"[\W_]|r$", "", table.unit(key).casefold()))
 
 
-def _tests(table: Table, key: ColumnKey, readings: Array) -> tuple[NDArray[np.intp], Array]:
+def _tests(table: RawTable, key: ColumnKey, readings: Array) -> tuple[NDArray[np.intp], Array]:
     """Each row's test, and each test's temperature. A temperature that is left blank is that of the row above."""
     unit = unit_named(table.unit(key))
     latest = np.maximum.accumulate(np.where(np.isfinite(readings), np.arange(readings.size), 0))

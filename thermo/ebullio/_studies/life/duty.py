@@ -156,7 +156,7 @@ def _cycles_in(case: Case, use: Use) -> int:
 
 
 def _pace(law: Life, found: Run, repeats: int) -> tuple[Pace, Array]:
-    use, cells = Use.of(found), found.fields.coordinates.shape[1]
+    use, cells = Use.of(found), found.fields.field_state.shape[1]
     busy = float(use.hours.sum())
     hours = max(busy, 24 * repeats / law.cycles_per_day) if law.cycles_per_day else busy
     if law.powers:

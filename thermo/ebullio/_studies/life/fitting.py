@@ -94,7 +94,7 @@ class Fit:
                     ends.append(found)
                 elif one is self.chosen:
                     return None
-                elif ends:  # a rival that is never spent leaves the interval open
+                elif ends:  # a candidate that is never spent leaves the interval open
                     ends.append((ends[0][0], End(None, one.whole.law)))
         lows, highs = zip(*ends, strict=True)
         return min(lows, key=lambda end: end.cycles or 0), max(highs, key=lambda end: end.cycles or math.inf)
@@ -189,7 +189,7 @@ def fit_checks(life: Life) -> Fit:
         own = data.test == test
         is_early[own] = data.cycles[own] <= np.quantile(data.cycles[own], 1 - life.checks.held_out)
 
-    problems = [Problem(law, data) for law in _rivals(life, data)]
+    problems = [Problem(law, data) for law in _candidate_laws(life, data)]
     fewest = min(one.count for one in problems) if isinstance(life, Best) else problems[0].count
     if data.cycles.size <= fewest:
         raise InputError(f"{life.checks.file}: {data.cycles.size} checks are too few to fit {fewest} values.")
@@ -222,7 +222,7 @@ def _fitted_law(life: Life, stamp: object) -> Life:
     return fit_checks(life).law
 
 
-def _rivals(life: Life, data: "Measurements") -> list[Life]:
+def _candidate_laws(life: Life, data: "Measurements") -> list[Life]:
     """The law that the case names, if it does, comes first. Wang's is for one chemistry, and must be asked for."""
     common: dict[str, Any] = {"ah_per_cycle": data.ah_per_cycle}
     if life.temperature_c is None and (data.tests_c.size > 1 or data.tests_c[0] != life.steady_c):

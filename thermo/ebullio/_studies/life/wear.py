@@ -56,8 +56,8 @@ def wear_of(law: Life, found: Run, idle_hours: float = 0.0, idle_c: float = 25.0
     basis = None if fields.basis is None else fields.basis[:, inside]
 
     def jellyroll_c(snapshot: int) -> Array:
-        coordinates = fields.coordinates[snapshot]
-        return coordinates[:, inside].astype(float) if basis is None else coordinates @ basis
+        field_state = fields.field_state[snapshot]
+        return field_state[:, inside].astype(float) if basis is None else field_state @ basis
 
     mean_c = np.array([jellyroll_c(snapshot) @ weights for snapshot in range(fields.time_s.size)])
     local = np.zeros((len(law.powers), mean_c.shape[1], inside.size))

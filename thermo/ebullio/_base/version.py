@@ -1,0 +1,3 @@
+"""The version of Ebullio, where any layer can import it."""
+
+VERSION = "0.1.0"

@@ -1,0 +1,1 @@
+"""What the reports of compare, size and sweep share."""

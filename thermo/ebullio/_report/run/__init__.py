@@ -1,0 +1,1 @@
+"""The text, figures, page and files of `ebullio run`."""

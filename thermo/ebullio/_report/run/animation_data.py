@@ -1,0 +1,72 @@
+"""The data that the report's scripts draw through time: one cell's field, and the map of a pack."""
+
+import base64
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ebullio._base.units import Array
+from ebullio._report import style
+from ebullio._report.run.field import peak_field
+from ebullio._report.run.pack import plan_of, widest_snapshot
+from ebullio._report.run.text import hottest_cell, is_electrical
+from ebullio._simulation.run import Run
+
+_MOST_FRAMES, _FEWEST_FRAMES = 96, 12
+_MOST_VALUES = 160_000
+_MOST_RADII, _MOST_HEIGHTS = 40, 64
+
+
+def field_data(run: Run) -> dict[str, Any]:
+    fields, peak, cell = run.fields, peak_field(run), run.scenario.cell
+    assert cell is not None
+    radii, heights = _spread(fields.r_mm.size, _MOST_RADII), _spread(fields.z_mm.size, _MOST_HEIGHTS)
+    frames = _frames(fields.time_s, peak.time_s, radii.size * heights.size)
+    grids = fields.of_cell(peak.cell)[np.ix_(frames, heights, radii)]
+    return _timeline(fields.time_s[frames], peak.time_s) | {
+        "r": fields.r_mm[radii].round(4).tolist(),
+        "z": fields.z_mm[heights].round(4).tolist(),
+        "parts": [[1e3 * part.r[1], 1e3 * part.z[0], 1e3 * part.z[1]] for part in cell.regions()],
+        "quantities": [_quantity("Temperature", "°C", grids.reshape(frames.size, -1))],
+    }
+
+
+def pack_data(run: Run) -> dict[str, Any]:
+    cells, plan = run.cells, plan_of(run)
+    assert cells is not None
+    start_s = float(cells.time_s[widest_snapshot(run)])
+    frames = _frames(cells.time_s, start_s, plan.x.size)
+    shown = [("Mean temperature", "°C", cells.mean_c)]
+    if is_electrical(run):
+        shown += [("Current", "A", cells.current_a), ("State of charge", "%", 100 * cells.soc)]
+    return _timeline(cells.time_s[frames], start_s) | {
+        "x": (plan.x - plan.x.min()).round(2).tolist(),
+        "y": (plan.y - plan.y.min()).round(2).tolist(),
+        "hottest": hottest_cell(run),
+        "quantities": [_quantity(name, unit, values[frames]) for name, unit, values in shown],
+    }
+
+
+def _timeline(time_s: Array, start_s: float) -> dict[str, Any]:
+    unit, seconds = style.time_unit(float(np.ptp(time_s)))
+    colours = style.FIELD_MAP(np.linspace(0, 1, 64), bytes=True)[:, :3]
+    return {"time": (time_s / seconds).tolist(), "start": start_s / seconds, "unit": unit, "colours": colours.tolist()}
+
+
+def _frames(time_s: Array, start_s: float, values_a_frame: int) -> NDArray[np.intp]:
+    """Snapshots already crowd where the run changes fast, so an even choice among them follows it."""
+    most = min(max(_MOST_VALUES // values_a_frame, _FEWEST_FRAMES), _MOST_FRAMES)
+    return np.union1d(_spread(time_s.size, most), np.abs(time_s - start_s).argmin())
+
+
+def _spread(count: int, most: int) -> NDArray[np.intp]:
+    return np.linspace(0, count - 1, min(count, most)).round().astype(np.intp)
+
+
+def _quantity(name: str, unit: str, frames: Array) -> dict[str, Any]:
+    """Each frame as 16-bit steps between its own lowest and highest value."""
+    low, high = frames.min(axis=1), frames.max(axis=1)
+    steps = np.rint(65535 * (frames - low[:, None]) / np.maximum(high - low, 1e-12)[:, None]).astype("<u2")
+    encoded = base64.b64encode(steps.tobytes()).decode()
+    return {"name": name, "unit": unit, "low": low.round(5).tolist(), "high": high.round(5).tolist(), "steps": encoded}

@@ -1,0 +1,217 @@
+"""A run's files, written and read back. Nothing in them is ever unpickled."""
+
+import json
+import math
+import os
+import warnings
+import zipfile
+import zlib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, NoReturn
+
+import numpy as np
+
+from ebullio._base.errors import InputError, quoted
+from ebullio._base.files import as_json, decode, read_bytes, read_toml, replacing, spreadsheet_text, write_toml
+from ebullio._base.schema import FORMAT, check_format
+from ebullio._base.units import Array
+from ebullio._cell.electrical import Electrical
+from ebullio._cooling.strategy import Cooling
+from ebullio._cooling.wall import FACES
+from ebullio._report.run import schema
+from ebullio._report.run.text import describe_run
+from ebullio._report.tables import write_columns
+from ebullio._simulation.run import Run
+from ebullio._simulation.snapshots import Fields
+from ebullio._studies.band import Band
+from ebullio._studies.case import STUDIES, Case, read_case
+
+_MOST_BYTES = 2_000_000_000
+_MOST_SUMMARY_BYTES = 50_000_000
+_NUMBER = int | float
+_SUMMARY = {
+    **{"duration_s": _NUMBER, "peak_cell_c": _NUMBER, "energy_error": _NUMBER, "stop_reason": str, "completed": bool},
+    **{"passed": bool, "limits": dict, "events": list, "warnings": list, "assumptions": list},
+}
+
+
+def write_data(folder: Path, case: Case, run: Run) -> None:
+    write_toml(folder / "case.toml", case.to_dict(), "The case as it was run, with every default filled in.")
+    write_columns(folder / "timeseries.csv", run.series)
+
+
+def write_fields(folder: Path, run: Run, band: Band | None) -> None:
+    """`temperature_c` and its three axes are for anyone to read. The rest lets the figures be drawn again."""
+    fields = run.fields
+    arrays: dict[str, Any] = {"format": FORMAT, "time_s": fields.time_s, "r_mm": fields.r_mm, "z_mm": fields.z_mm}
+    arrays |= {"temperature_c": fields.of_hottest().astype(np.float32), "cell": fields.hottest}
+    if run.cells:
+        arrays |= {"coordinates": fields.field_state} | ({} if fields.basis is None else {"basis": fields.basis})
+    rest = {
+        "columns": list(run.series),
+        "peak_cell_c": run.summary["peak_cell_c"],
+        "rows": run.series["time_s"].size,
+        "cells": run.cells and schema.store_cells(run.cells),
+        "comparisons": [schema.store_comparison(comparison) for comparison in run.comparisons],
+        "profile": run.profile and schema.store_profile(run.profile),
+        "band": band and schema.store_band(band),
+    }
+    arrays["index"] = as_json(_arrays_apart(rest, arrays))
+    with replacing(folder / "field.npz") as temporary:
+        np.savez_compressed(temporary, **arrays)
+
+
+def read_run(folder: Path) -> tuple[Run, Band | None]:
+    summary = _read_summary(folder / "summary.json")
+    case = _read_case(folder / "case.toml")
+    if case.cell is None:
+        raise InputError(f"{folder / 'case.toml'}: it has no [cell], so it is not the case of this result.")
+    count, size = case.pack.count if case.pack else 1, (case.cell.outer_diameter_mm / 1e3, case.cell.height_mm / 1e3)
+    layout, square = case.pack.layout if case.pack else None, math.ceil(math.sqrt(count))
+    # Only the first release left the columns out, and its packs were square.
+    if case.pack and layout and layout.columns is None and layout.columns_for(count) != square:
+        layout = layout.model_copy(update={"columns": square})
+        case = case.model_copy(update={"pack": case.pack.model_copy(update={"layout": layout})})
+    arrangement = layout.arrange(count, *size) if layout else None
+
+    with _damaged(folder / "field.npz"):
+        arrays = _read_arrays(folder / "field.npz")
+        rest = _arrays_in_place(json.loads(arrays["index"].item()), arrays)
+        fields, columns, rows = _fields(arrays), list(rest["columns"]), int(rest["rows"])
+        cells = rest["cells"] and schema.open_cells(rest["cells"])
+        comparisons = [schema.open_comparison(stored) for stored in rest["comparisons"]]
+        profile = rest["profile"] and schema.open_profile(rest["profile"])
+        band = rest["band"] and schema.open_band(rest["band"])
+        belongs = fields.field_state.shape[1] == count and abs(rest["peak_cell_c"] - summary["peak_cell_c"]) < 1e-6
+    if not belongs or abs(np.ptp(fields.time_s) - summary["duration_s"]) > 1e-3:
+        raise InputError(f"{folder}: its files come from different runs. Run its case.toml again.")
+    series = _read_series(folder / "timeseries.csv", columns, rows)
+    run = Run(case, summary, series, fields, cells, comparisons, arrangement, profile)
+    with _damaged(folder / "summary.json"):
+        describe_run(run)  # it reads the nested tables, so a fault in one shows now and not at the first print
+    return run, band
+
+
+def _arrays_apart(value: Any, arrays: dict[str, Any], path: str = "") -> Any:
+    """What JSON can hold, with each array moved into `arrays` and its name left in its place."""
+    if isinstance(value, np.ndarray):
+        arrays[path] = value
+        return {"array": path}
+    if isinstance(value, Mapping):
+        # A user's name for a sensor would not be safe as the name of a file in the archive.
+        names = [key if key.isascii() and key.isidentifier() else str(at) for at, key in enumerate(value)]
+        paths = [f"{path}.{name}".lstrip(".") for name in names]
+        return {key: _arrays_apart(item, arrays, to) for (key, item), to in zip(value.items(), paths, strict=True)}
+    if isinstance(value, list | tuple):
+        return [_arrays_apart(item, arrays, f"{path}.{at}") for at, item in enumerate(value)]
+    return value
+
+
+def _arrays_in_place(value: Any, arrays: Mapping[str, Array]) -> Any:
+    if isinstance(value, dict):
+        if isinstance(value.get("array"), str):
+            return arrays[value["array"]]
+        return {key: _arrays_in_place(item, arrays) for key, item in value.items()}
+    return [_arrays_in_place(item, arrays) for item in value] if isinstance(value, list) else value
+
+
+@contextmanager
+def _damaged(path: Path) -> Iterator[None]:
+    """Whatever goes wrong in reading a file is said as a fault of that file."""
+    if not os.path.isfile(path):  # noqa: PTH113  (pathlib's raises for a name that is too long)
+        raise InputError(f"{path} is missing. A result is the whole folder that `ebullio run` writes.")
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{path}: {str(error).removeprefix(f'{path}: ')}") from None
+    except (
+        *(OSError, EOFError, ValueError, LookupError, TypeError, AttributeError, ArithmeticError, RuntimeError),
+        *(MemoryError, zipfile.BadZipFile, zlib.error),
+    ) as error:
+        what = f"{error} is missing" if isinstance(error, KeyError) else " ".join(str(error).split())[:200]
+        raise InputError(f"{path} is damaged ({what.rstrip('.')}). Run the folder's case.toml again.") from None
+
+
+def _read_summary(path: Path) -> dict[str, Any]:
+    with _damaged(path):
+        summary = json.loads(
+            decode(read_bytes(path, _MOST_SUMMARY_BYTES))[0].rstrip("\0\x1a"), parse_constant=_no_number
+        )
+        if not isinstance(summary, dict):
+            raise ValueError("it is not a JSON object")
+        check_format(summary["format"])
+        if "stop_reason" not in summary:
+            raise InputError("this is not the summary of one simulation. A study's summary is plain JSON.")
+        for key, kind in _SUMMARY.items():
+            if not isinstance(summary[key], kind):  # type: ignore[arg-type]
+                raise ValueError(f"{key} is {quoted(summary[key])}")
+    return summary
+
+
+def _no_number(text: str) -> NoReturn:
+    raise ValueError(f"it has {text} for a number")
+
+
+def _read_case(path: Path) -> Case:
+    """A strategy or a model from the user's own code, if that is not imported now, is left out."""
+    with _damaged(path):
+        tables = read_toml(path)
+        cooling, model = tables.get("cooling", {}), tables.get("cell", {}).get("electrical", {}).get("model")
+        unknown = {"cell.electrical": model} if model and model not in Electrical.members else {}
+        for strategy in (cooling, *(cooling.get(face, {}) for face in FACES)):
+            if "kind" in strategy and strategy["kind"] not in Cooling.members:
+                unknown["cooling"] = strategy["kind"]
+    for table, name in unknown.items():
+        message = f"{path}: {quoted(name)} is not defined here, so the result's case is left without [{table}]."
+        warnings.warn(message, stacklevel=4)
+    return read_case(path, dict.fromkeys([*unknown, *STUDIES]) if unknown else None)
+
+
+def _read_arrays(path: Path) -> dict[str, Any]:
+    with zipfile.ZipFile(path) as archive:
+        if (size := sum(member.file_size for member in archive.infolist())) > _MOST_BYTES:
+            raise InputError(f"it unpacks to {size / 1e6:,.0f} MB, past the limit of {_MOST_BYTES / 1e6:,.0f} MB.")
+    with np.load(path, allow_pickle=False) as stored:
+        check_format(stored["format"].item() if "format" in stored else None)
+        return dict(stored)
+
+
+def _fields(arrays: Mapping[str, Any]) -> Fields:
+    time_s, r_mm, z_mm, grids = (arrays[name] for name in ("time_s", "r_mm", "z_mm", "temperature_c"))
+    field_state, basis = arrays.get("coordinates", grids.reshape(len(grids), 1, -1)), arrays.get("basis")
+    fields = Fields(time_s, r_mm, z_mm, field_state, basis, arrays["cell"])
+    if not grids.shape == fields.of_hottest().shape == (time_s.size, z_mm.size, r_mm.size):
+        raise ValueError("its arrays do not match in size")
+    if not np.isfinite(field_state).all() or not (np.diff(time_s) >= 0).all():
+        raise ValueError("its times or temperatures are not sound")
+    return fields
+
+
+def _read_series(path: Path, columns: list[str], rows: int) -> dict[str, Array]:
+    import pandas as pd
+
+    with _damaged(path):
+        with path.open("rb") as file:
+            start, encoding = decode(file.read(4096))
+        # A spreadsheet may have saved it again, in its own manner and with columns added.
+        header, _, body = start.partition("\n")
+        separator = next((mark for mark in ";\t" if f"time_s{mark}" in header), ",")
+        table = pd.read_csv(
+            path,
+            sep=separator,
+            decimal="," if separator != "," and "," in body else ".",
+            dtype=dict.fromkeys(map(spreadsheet_text, columns), float),
+            encoding=encoding.replace("cp1252", "utf-8"),
+            nrows=rows + 1,
+        )
+        if len(table) != rows:
+            raise ValueError(f"it should have {rows:,} rows")
+        table = table.rename(columns=spreadsheet_text)  # an older file has no apostrophe after a separator
+        series = {name: table[spreadsheet_text(name)].to_numpy(float) for name in columns}
+        if not all(np.isfinite(series[name]).all() for name in ("time_s", "max_c")):
+            raise ValueError("a row is incomplete")
+        if (np.diff(series["time_s"]) < 0).any():
+            raise ValueError("its rows are not in order of time")
+    return series

@@ -1,0 +1,128 @@
+"""Reasons not to trust a fit, in plain words, each with what would settle it."""
+
+import math
+from collections.abc import Iterable, Iterator
+from itertools import combinations
+
+from ebullio._studies.fit.parameter_ranges import USUAL_HEAT_CAPACITY_J_CM3K
+from ebullio._studies.fit.problem import Unknown
+from ebullio._studies.fit.study import Calibration, Prediction
+
+_CLOSELY_TIED = 0.95
+_POOR_SIGMAS = 3.0
+_WORSE_CHECK = 2.0
+_MOST_NAMED = 8
+_LEADS = "A voltage that is logged through the leads overstates the heat: see cell.electrical.leads_mohm. "
+_HEAT_CAPACITY_PATHS = (
+    *("cell.heat_capacity_j_k", "cell.mass_g"),
+    *("cell.jellyroll.specific_heat_j_kgk", "cell.jellyroll.density_kg_m3"),
+)
+
+
+def diagnostics(found: Calibration) -> list[str]:
+    """The gravest come first."""
+    texts = [*_unidentifiable(found), *_on_bounds(found), *_unusual(found), *_tied(found)]
+    if not found.estimate.converged:
+        texts.insert(0, "The search stopped before it had settled. Start from these values, or fit fewer at once.")
+    return list(dict.fromkeys([*texts, *(text for one in found.predictions for text in _misfits(one))]))
+
+
+def _unidentifiable(found: Calibration) -> Iterator[str]:
+    unknowns = {one.parameter.name: one for one in found.problem.unknowns}
+    for names in found.estimate.confounded:
+        group = [unknowns[name] for name in names]
+        if len(group) > 1:
+            yield (
+                f"The data cannot tell {_listed(one.label for one in group)} apart: other sets of these values fit "
+                f"about as well. Fix one at a known value, or measure more. {_tests(group)}"
+            )
+        elif math.isclose((fitted := found.estimate.parameters[names[0]]).value, group[0].parameter.start):
+            yield (
+                f"The data cannot determine {group[0].label}: near {fitted.value:.4g} it has no effect on what was "
+                f"measured. Leave it out of the fit, start it elsewhere, or measure more. {_tests(group)}"
+            )
+        else:
+            yield (
+                f"The data cannot determine {group[0].label}: its interval runs from {fitted.low:.4g} to "
+                f"{fitted.high:.4g}. Leave it out of the fit, or measure more. {_tests(group)}"
+            )
+
+
+def _on_bounds(found: Calibration) -> Iterator[str]:
+    for one in found.problem.unknowns:
+        if end := found.estimate.parameters[one.parameter.name].on_bound:
+            side, bound = ("lower", one.parameter.low) if end == "low" else ("upper", one.parameter.high)
+            yield (
+                f"The fit put {one.label} on its {side} bound, {bound:.4g}. Unless that is its true value, it is "
+                f"making up for something else in the case, and the intervals do not hold. Widen `between` if the "
+                f"bound is wrong, or measure more. {one.kind.test}"
+            )
+
+
+def _unusual(found: Calibration) -> Iterator[str]:
+    excuse = "It is probably making up for a wrong heat or another wrong value, however good the fit looks."
+    for one in found.problem.unknowns:
+        fitted, (low, high) = found.estimate.parameters[one.parameter.name], one.kind.usual
+        if not low <= fitted.value <= high and not fitted.on_bound:
+            yield (
+                f"At {fitted.value:.3g}, {one.label} is outside the usual {low:g} to {high:g}. {excuse} {one.kind.test}"
+            )
+    low, high = USUAL_HEAT_CAPACITY_J_CM3K
+    for run in found.predictions:
+        setting = [one for one in found.problem.unknowns if one.path in _HEAT_CAPACITY_PATHS]
+        if (cell := run.case.cell) and cell.electrical and any(run.test.name in one.tests for one in setting):
+            volume_cm3 = math.pi / 4e3 * cell.outer_diameter_mm**2 * cell.height_mm
+            if not low <= (capacity := cell.totals()["heat_capacity_j_k"]) / volume_cm3 <= high:
+                leads = _LEADS if capacity > high * volume_cm3 else ""
+                yield (
+                    f"The cell's heat capacity comes to {capacity:.3g} J/K, where {low * volume_cm3:.3g} to "
+                    f"{high * volume_cm3:.3g} J/K is usual for its size. {excuse} {leads}{setting[0].kind.test}"
+                )
+
+
+def _tied(found: Calibration) -> Iterator[str]:
+    doubted = {name for group in found.estimate.confounded for name in group}
+    for (row, first), (column, second) in combinations(enumerate(found.problem.unknowns), 2):
+        correlation = found.estimate.correlation[row, column]
+        if abs(correlation) > _CLOSELY_TIED and not doubted & {first.parameter.name, second.parameter.name}:
+            yield (
+                f"The data barely tell {first.label} from {second.label} (correlation {correlation:+.2f}), so use "
+                f"them only together. {_tests([first, second])}"
+            )
+
+
+def _misfits(run: Prediction) -> Iterator[str]:
+    name = run.test.name
+    for one in run.matches:
+        rmse, kind = one.comparison.rmse, one.comparison.kind
+        what = one.comparison.name if kind == "sensor" else f"the {kind}"
+        size = f"{1e3 * rmse:.3g} mV" if kind == "voltage" else f"{rmse:.2f} K"
+        if one.sigma is None or rmse <= _POOR_SIGMAS * one.sigma:
+            continue
+        if run.test.is_fitted:
+            yield (
+                f"In {name}, the fitted model misses {what} by {size} RMSE, {rmse / one.sigma:.0f} times its sigma. "
+                "The case lacks something, such as the right heat, ambient or start, and the values absorb that."
+            )
+        elif one.scatter is None or rmse > _WORSE_CHECK * one.scatter:
+            yield (
+                f"The check {name} misses {what} by {size} RMSE, which the fitted runs do not account for. The values "
+                "may not carry over to its conditions."
+            )
+    for spot in run.spots:
+        if spot.camera.rmse > 2 * spot.sigma_k:
+            yield (
+                f"In {name}, the camera and {spot.camera.name} differ by {spot.camera.rmse:.2f} K RMS at the same "
+                "spot, more than their sigmas allow. Check the emissivity, the probe's contact and camera.offset_s."
+            )
+
+
+def _listed(labels: Iterable[str]) -> str:
+    *most, last = labels
+    if len(most) >= _MOST_NAMED:
+        most, last = most[: _MOST_NAMED - 1], f"{len(most) + 2 - _MOST_NAMED} more"
+    return f"{', '.join(most)} and {last}"
+
+
+def _tests(group: Iterable[Unknown]) -> str:
+    return " ".join(dict.fromkeys(one.kind.test for one in group))
