@@ -13,7 +13,7 @@ import numpy as np
 
 import ebullio
 from common import data_folder, table
-from ebullio._simulation.run import run
+from ebullio._simulation.run import run_scenario
 
 DRAWS = 50
 COARSE = {"radial_cells": 6, "axial_cells": 6}
@@ -68,7 +68,7 @@ def sharing() -> list[tuple[str, str, str]]:
     hour = ebullio.simulate(module("1 hour")).summary
     ideal_s = ebullio.simulate(module("10% SoC per cell")).summary["duration_s"]
     runs = {
-        scatter: [run(module("10% SoC per cell", scatter, seed)) for seed in range(DRAWS)]
+        scatter: [run_scenario(module("10% SoC per cell", scatter, seed)) for seed in range(DRAWS)]
         for scatter in (0.01, 0.03, 0.035)
     }
 

@@ -61,7 +61,7 @@ def test_a_solver_failure_is_status_3(command, own_kinds_forgotten):
 
 
 def test_a_fault_of_our_own_is_not_taken_for_a_broken_limit(command, monkeypatch):
-    monkeypatch.setattr("ebullio._api.result.run", lambda case: 1 / 0)
+    monkeypatch.setattr("ebullio._api.result.run_scenario", lambda case: 1 / 0)
     done = command("run", "air-3c")
     assert (done.exit_code, "ZeroDivisionError" in done.stderr) == (3, True)
 

@@ -3,7 +3,7 @@
 import pytest
 
 import ebullio
-from ebullio._simulation.loop import Loop
+from ebullio._simulation.programme import ProgrammeRunner
 
 PULSES = ["Discharge at 1C for 1 s", "Charge at 1C for 1 s"]
 
@@ -22,7 +22,7 @@ def case(**load):
     ],
 )
 def test_a_count_that_is_plain_from_the_start_is_refused_at_the_start(load, steps, monkeypatch):
-    monkeypatch.delattr(Loop, "run")
+    monkeypatch.delattr(ProgrammeRunner, "run")
     with pytest.raises(ebullio.InputError, match=f"this makes {steps} steps.*load.trace"):
         ebullio.simulate(case(**load, repeat="for 3 days"))
 

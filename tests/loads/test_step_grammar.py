@@ -10,8 +10,8 @@ from ebullio._loads.load import Load
 from ebullio._loads.segment import Nominal
 from ebullio._loads.steps import parse_step
 
-CELL = Nominal(1, 1, 2.0, 7.2)
-PACK = Nominal(10, 4, 8.0, 288.0)
+CELL = Nominal(1, 1, 2.0, 3.6)
+PACK = Nominal(10, 4, 8.0, 3.6)
 NEVER = math.inf
 
 

@@ -18,7 +18,7 @@ CAR_PACK = {"series": 100, "parallel": 1}
 
 def drive(**vehicle):
     """Times and the battery's power."""
-    segment = Load(vehicle=vehicle).programme(Nominal(1, 1, 2.0, 7.2)).segments[0]
+    segment = Load(vehicle=vehicle).programme(Nominal(1, 1, 2.0, 3.6)).segments[0]
     return segment.time_s, segment.value
 
 

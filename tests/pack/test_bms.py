@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from ebullio._simulation.run import run
+from ebullio._simulation.run import run_scenario
 from loads.linear_cell import FARADS, HEAT_CAPACITY, OHM, SPAN_V, case, simulate, summary
 
 RAMP = {"time_s": [0, 100]}
@@ -107,7 +107,7 @@ def unbalanced(**balancing):
 @pytest.mark.parametrize("cooling", [{"kind": "insulated"}, {"kind": "bath", "fluid": "Novec 7000", "liquid_l": 0.3}])
 def test_balancing_bleeds_only_the_high_cell_and_its_heat_is_kept(cooling):
     """The bleed takes 20 mV off its cell, four times the window, which must not make it look like the lowest."""
-    found = run(case(["Rest for 30 min"], 0.8, pack=unbalanced(), cooling=cooling))
+    found = run_scenario(case(["Rest for 30 min"], 0.8, pack=unbalanced(), cooling=cooling))
     low_v, high_v, other_v = 3 + SPAN_V * found.cells.soc[-1]
     assert (low_v, other_v) == pytest.approx((3.96, 3.96), abs=1e-6)
     assert 3.9625 < high_v < 3.965
@@ -136,7 +136,7 @@ def test_bleeding_starts_at_the_first_decision_past_the_threshold():
 def test_a_long_cc_cv_charge_with_balancing_ends_level():
     """For hours the current is just the bleed's, and the step is no nearer its end. It is not stalled."""
     pack = unbalanced(resistance_ohm=100, interval_s=300, window_mv=5)
-    found = run(case(["Charge at 1C to 4.1 V per cell until C/200"], 0.7, pack=pack))
+    found = run_scenario(case(["Charge at 1C to 4.1 V per cell until C/200"], 0.7, pack=pack))
     assert found.summary["stop_reason"] == "reached C/200"
     assert found.summary["max_cell_voltage_v"] == pytest.approx(4.1, abs=1e-4)
     assert SPAN_V * np.ptp(found.cells.soc[-1]) < 0.006

@@ -6,7 +6,7 @@ from scipy.integrate import quad
 from scipy.spatial.distance import pdist
 
 from ebullio._pack.layout import Layout
-from ebullio._simulation.run import run
+from ebullio._simulation.run import run_scenario
 from loads.linear_cell import HEAT_CAPACITY, case, summary
 
 DIAMETER, HEIGHT = 0.018, 0.065
@@ -63,7 +63,7 @@ def test_the_gap_conducts_as_the_slab_between_the_two_circles(gap_mm):
 
 def test_a_hot_cell_warms_its_neighbour_as_the_closed_form_says():
     pack = {"series": 2, "cells": [{"index": 0, "resistance": 3}], "layout": {"gap_mm": 1000, "contact_w_k": 0.1}}
-    found = run(case(["Discharge at 3 A for 15 min"], pack=pack))
+    found = run_scenario(case(["Discharge at 3 A for 15 min"], pack=pack))
     apart_k = 0.9 / (2 * 0.1) * -np.expm1(-2 * 0.1 * found.cells.time_s / HEAT_CAPACITY)
     assert found.cells.mean_c[:, 0] - found.cells.mean_c[:, 1] == pytest.approx(apart_k, abs=0.03)
     assert found.cells.mean_c[-1].mean() == pytest.approx(25 + 0.9 * 900 / HEAT_CAPACITY, abs=1e-3)

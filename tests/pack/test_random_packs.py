@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from ebullio._simulation.run import run
+from ebullio._simulation.run import run_scenario
 from loads.linear_cell import CELL, ELECTRICAL, case
 from pack.test_wiring import LFP
 
@@ -44,7 +44,7 @@ def drawn(seed):
 @pytest.mark.parametrize("seed", range(16))
 def test_a_random_pack_runs_and_conserves_charge_and_energy(seed):
     given = drawn(seed)
-    found, cells = run(given), given.pack.draw(0.6, 3.3)
+    found, cells = run_scenario(given), given.pack.draw(0.6, 3.3)
     given_ah = 2 * cells.variation.capacity * (cells.initial_soc - found.cells.soc[-1])
     by_group_ah = given_ah.reshape(given.pack.series, -1).sum(axis=1)
     assert found.summary["completed"]

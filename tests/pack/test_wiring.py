@@ -8,7 +8,7 @@ from scipy.integrate import solve_ivp
 
 from ebullio import InputError
 from ebullio._pack.pack import Pack
-from ebullio._simulation.run import run
+from ebullio._simulation.run import run_scenario
 from loads.linear_cell import CELL, COULOMBS, ELECTRICAL, FARADS, HEAT_CAPACITY, OHM, SPAN_V, case, simulate, summary
 
 SCATTER = {"capacity": 0.05, "resistance": 0.1, "initial_soc": 0.02, "ocv": 0.002}
@@ -52,7 +52,7 @@ def test_identical_cells_reproduce_the_single_cell(wiring):
 )
 def test_two_unequal_cells_match_the_closed_form(second, ohm, farads, lower_v):
     """They are two capacitors behind two resistors: the split moves from that of R to that of C."""
-    cells = run(
+    cells = run_scenario(
         case(["Discharge at 4 A for 20 min"], 0.9, pack={"parallel": 2, "cells": [{"index": 1, **second}]})
     ).cells
     first_a, last_a = (4 * ohm + lower_v) / (OHM + ohm), 4 * FARADS / (FARADS + farads)
@@ -64,7 +64,7 @@ def test_two_unequal_cells_match_the_closed_form(second, ohm, farads, lower_v):
 def test_a_weak_cell_unloads_its_group_or_its_whole_string():
     def first_currents(wiring):
         pack = {"series": 2, "parallel": 2, "wiring": wiring, "cells": [{"index": 0, "resistance": 3}]}
-        return run(case(["Discharge at 12 A for 1 s"], pack=pack)).cells.current_a[0]
+        return run_scenario(case(["Discharge at 12 A for 1 s"], pack=pack)).cells.current_a[0]
 
     assert first_currents("groups") == pytest.approx([3, 9, 6, 6], abs=1e-3)
     assert first_currents("strings") == pytest.approx([4, 8, 4, 8], abs=1e-3)
@@ -90,7 +90,7 @@ def test_an_open_weld_leaves_the_work_to_the_others():
 def test_charge_and_energy_are_conserved(wiring):
     pack = Pack(series=3, parallel=3, wiring=wiring, interconnect_mohm=4, scatter=SCATTER)
     steps = ["Discharge at 60 W for 10 min", "Rest for 5 min", "Charge at 1C to 12 V for 15 min"]
-    found = run(case(steps, 0.8, pack=pack))
+    found = run_scenario(case(steps, 0.8, pack=pack))
     drawn = pack.draw(0.8, 3.6)
     coulombs, first, last = COULOMBS * drawn.variation.capacity, drawn.initial_soc, found.cells.soc[-1]
     given_c = (coulombs * (first - last)).reshape(3, 3)
@@ -145,7 +145,7 @@ def test_lfp_cells_share_current_round_the_knee_as_a_stiff_integrator_says():
     cells = [{"index": i, "capacity": capacities[i], "resistance": ohms[i] / OHM} for i in range(3)]
     cell = CELL | {"electrical": ELECTRICAL | {"ocv_v": LFP_OCV}}
     steps = ["Discharge at 12 A until 2.7 V", "Rest for 10 min"]
-    found = run(case(steps, 0.5, cell=cell, pack={"parallel": 3, "cells": cells}))
+    found = run_scenario(case(steps, 0.5, cell=cell, pack={"parallel": 3, "cells": cells}))
     assert found.summary["duration_s"] == pytest.approx(loaded.t[-1] + 600, abs=0.05)
     assert found.cells.soc[-1] == pytest.approx(rested.y[:, -1], abs=3e-5)
     peak_a = max(terminal(soc, 12)[1].max() for soc in loaded.y.T)

@@ -15,10 +15,10 @@ from ebullio import _examples
 from ebullio._base.schema import Family, Model
 from ebullio._cell.electrical import Drive
 from ebullio._cli.commands import app
-from ebullio._conduction.mesh import Region
 from ebullio._cooling.strategy import Exchange
 from ebullio._cooling.wall import Wall
-from ebullio._simulation.snapshots import Field
+from ebullio._geometry.cylinder import Region
+from ebullio._simulation.fields import Field
 
 RELEASED = Path(__file__).with_name("released.txt")
 RUNS = ("boiling-3c", "sealed-bath", "pumped-oil", "cold-plate", "pcm-jacket", "pedelec-climb")

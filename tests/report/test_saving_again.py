@@ -19,9 +19,9 @@ RUN = {
     "solver": {"radial_cells": 6, "axial_cells": 8},
 }
 H = "cooling.h_w_m2k"
-PAGES = ["run_page.write_run_page", "fit_page.write_fit_page", "life_page.write_life_page"]
-PAGES += ["characterise_page.write_characterise_page", "compare_page.ComparisonReport.write"]
-PAGES += ["size_page.SizingReport.write", "sweep_page.SweepReport.write"]
+PAGES = ["run.page.write_run_page", "fit.page.write_fit_page", "life.page.write_life_page"]
+PAGES += ["characterise.page.write_characterise_page", "compare.page.ComparisonReport.write"]
+PAGES += ["size.page.SizingReport.write", "sweep.page.SweepReport.write"]
 
 
 def fitted(lab):

@@ -51,7 +51,7 @@ def test_a_name_is_not_a_formula_in_the_time_series(rig):
 
 
 def test_format_1_still_opens_with_neither_its_log_nor_a_simulation(monkeypatch):
-    monkeypatch.setattr("ebullio._studies.band.run", None)
+    monkeypatch.setattr("ebullio._studies.band.run_scenario", None)
     result = ebullio.load_result(SAMPLE / "summary.json")
     summary, series = result.summary, result.timeseries
     assert (summary["duration_s"], len(series), list(summary["sensors"])) == (120, 7, ["can_c"])

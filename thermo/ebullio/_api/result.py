@@ -12,8 +12,8 @@ from ebullio._base.staging import recover
 from ebullio._report import labels
 from ebullio._report.run import store, vtk
 from ebullio._report.run.text import describe_run
-from ebullio._simulation.run import Run, run
-from ebullio._simulation.snapshots import Field
+from ebullio._simulation.fields import Field
+from ebullio._simulation.run import Run, run_scenario
 from ebullio._studies.band import Band, can_boil, study_band
 from ebullio._studies.case import Case, refuse_to_overwrite
 
@@ -107,7 +107,7 @@ class Result(Outcome):
 def simulate(case: Case | str | Path) -> Result:
     """Run one case."""
     began_s = time.thread_time()
-    found = run(as_case(case))
+    found = run_scenario(as_case(case))
     return Result(found, time.thread_time() - began_s)
 
 

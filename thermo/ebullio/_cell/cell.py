@@ -17,7 +17,7 @@ from ebullio._cell.fitted_range import FittedRange
 from ebullio._cell.jellyroll import PLAUSIBLE, TYPICAL, Jellyroll
 from ebullio._cell.protocol_check import check_protocol
 from ebullio._cell.tabulated import LookupTable
-from ebullio._conduction.mesh import Region
+from ebullio._geometry.cylinder import Region
 
 _WHOLE_VALUES = {"mass_g": "density_kg_m3", "heat_capacity_j_k": "specific_heat_j_kgk"}
 """Each of these, given for the whole cell, settles one value of the jellyroll."""

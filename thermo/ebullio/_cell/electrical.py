@@ -153,3 +153,9 @@ class Measured(Electrical):
     def losses(self, drive: Drive, memory: Array) -> tuple[Array, Array]:
         assert drive.logged_v is not None
         return drive.ocv_v - drive.logged_v + np.zeros_like(drive.soc), memory
+
+
+def mean_ocv_v(model: Electrical) -> float:
+    """The open-circuit voltage at the reference temperature, averaged over the state of charge."""
+    soc = (np.arange(200) + 0.5) / 200
+    return float(np.mean(model.at("ocv_v", soc, np.full(soc.size, model.reference_c))))

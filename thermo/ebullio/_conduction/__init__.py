@@ -1,1 +1,1 @@
-"""Heat conduction in one cylinder, in r and z. FiPy is behind this door. Everything here is SI, with °C."""
+"""Heat conduction in a body of any shape, which a `Mesh` describes. Units are SI, with temperatures in °C."""

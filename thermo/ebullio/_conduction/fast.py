@@ -22,7 +22,6 @@ class FastConduction:
         self.heating = mesh.heat_share @ basis.shapes
         values = np.block([[basis.shapes, -basis.remainder], [self.wall_shapes, -self.wall_resistance]])
         self.to_grid = np.ascontiguousarray(values[mesh.grid_source].T)
-        self.to_wall = np.ascontiguousarray(values[mesh.volume.size :].T)
 
     def uniform(self, temperature_c: float) -> Array:
         field_state = np.zeros(len(self.to_grid))
@@ -34,7 +33,7 @@ class FastConduction:
 
 
 class Modes:
-    """The cell with a linear wall, as independent decays: y' = −rates y + heating × heat + offset @ cooling."""
+    """The cell with a linear wall, as independent decays: y' = −rates y + heat @ heating + offset @ cooling."""
 
     def __init__(self, method: FastConduction, h: Array) -> None:
         self.h = h
@@ -64,13 +63,12 @@ class Modes:
 
     def sensitivity(self, duration: float) -> Array:
         exponent, size = np.maximum(self.rates * duration, 1e-12), self.rates.size
-        return (self.cooling * (-duration * np.expm1(-exponent) / exponent)) @ self._to_wall[:size] + self._to_wall[
-            size:
-        ]
+        by_mode = self.cooling * (-duration * np.expm1(-exponent) / exponent)
+        return by_mode @ self._to_wall[:size] + self._to_wall[size:]
 
 
 class Decay:
-    """How each mode answers, over each interval between knots, a drive that is linear in time."""
+    """The response of each mode, over each interval between knots, to a drive that is linear in time."""
 
     def __init__(self, rates: Array, time: Array) -> None:
         self.time, self.progress = time, time / time[-1]
@@ -92,7 +90,7 @@ class Decay:
 
 
 class ExactSolution:
-    """Each mode at each knot. The answer to a rising offset is kept apart, so that trying another rise is cheap."""
+    """Each mode at each knot. The response to a rising offset is kept apart, so that trying another rise is cheap."""
 
     def __init__(self, modes: Modes, decay: Decay, window: Window) -> None:
         self._modes, self._decay, self._window = modes, decay, window
@@ -100,8 +98,8 @@ class ExactSolution:
 
         # One more row than there are cells: the last is driven by a unit ramp.
         self._drive, self._rise = drive, rise = np.empty((2, len(decay.step), cells + 1, size))
-        np.multiply(window.heat[..., None], modes.heating, out=drive[:, :-1])
-        np.multiply(window.heat_rise[..., None], modes.heating, out=rise[:, :-1])
+        np.einsum("icz,zm->icm", window.heat, modes.heating, out=drive[:, :-1])
+        np.einsum("icz,zm->icm", window.heat_rise, modes.heating, out=rise[:, :-1])
         drive[:, :-1] += window.offset @ modes.cooling
         drive[:, -1], rise[:, -1] = decay.progress[:-1, None], decay.step / window.time[-1]
         if window.ambient_correction is not None:
@@ -126,15 +124,15 @@ class ExactSolution:
         modes, window, size = self._modes, self._window, self._modes.rates.size
         matrix = modes.to_field_state if reader is None else modes.to_field_state @ reader
         values = self._values[knots]
-        # What the rise adds is the ramp's answer in each mode, and the rise itself in the offset.
+        # What the rise adds is the ramp's response in each mode, and the rise itself in the offset.
         moved = values[:, -1:] * (offset_rise @ modes.cooling)
         moved += values[:, :-1]
-        found = (moved.reshape(-1, size) @ matrix[:size]).reshape(*moved.shape[:2], -1)
-        found += window.offset @ matrix[size:]
-        found += self._decay.progress[knots, None, None] * (offset_rise @ matrix[size:])
+        states = (moved.reshape(-1, size) @ matrix[:size]).reshape(*moved.shape[:2], -1)
+        states += window.offset @ matrix[size:]
+        states += self._decay.progress[knots, None, None] * (offset_rise @ matrix[size:])
         if window.ambient_correction is not None:
-            found += (window.ambient_correction[knots] @ matrix[size:])[:, None]
-        return found
+            states += (window.ambient_correction[knots] @ matrix[size:])[:, None]
+        return states
 
     def _without_rise(self, knot: int) -> Array:
         """Modes and offset, now and on average, as they are with no rise. The last row is their factor on the rise."""

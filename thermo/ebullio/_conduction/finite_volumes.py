@@ -1,7 +1,5 @@
 """The heat equation in FiPy: its operator for the fast method, and its own implicit steps for the reference."""
 
-import math
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -16,32 +14,30 @@ with arguments_hidden(), silenced("fipy"), environment_kept():
     import fipy
     from fipy.solvers.scipy import LinearLUSolver
 
-_RADIANS = 2 * math.pi  # FiPy's cylindrical volumes and areas are those of one radian
-
 
 def conductance(mesh: Mesh) -> csr_array:
     """The matrix K in W/K, as FiPy assembles it: K T is the heat that leaves each volume by conduction."""
-    grid = _grid(mesh)
-    term = fipy.DiffusionTerm(coeff=_face_conductivity(mesh, grid))
+    grid = mesh.fipy_mesh()
+    term = fipy.DiffusionTerm(coeff=face_conductivity(mesh))
     term.cacheMatrix()
     term.justResidualVector(var=fipy.CellVariable(mesh=grid, value=0.0), solver=LinearLUSolver())
-    return csr_array(term.matrix.matrix * -_RADIANS)
+    return csr_array(term.matrix.matrix * -mesh.fipy_scale)
 
 
 class Equation:
     """ρc ∂T/∂t = ∇·(k ∇T) + sources − conductance × T, where the last two carry the heat and the walls."""
 
     def __init__(self, mesh: Mesh) -> None:
-        grid = _grid(mesh)
+        grid = mesh.fipy_mesh()
         self._volume = mesh.volume
         self._change, self._source, self._sink = (fipy.CellVariable(mesh=grid, value=0.0) for _ in range(3))
         storage = fipy.TransientTerm(coeff=fipy.CellVariable(mesh=grid, value=mesh.heat_capacity / mesh.volume))
-        conduction = fipy.DiffusionTerm(coeff=_face_conductivity(mesh, grid))
+        conduction = fipy.DiffusionTerm(coeff=face_conductivity(mesh))
         self._equation = storage == conduction + self._source - fipy.ImplicitSourceTerm(coeff=self._sink)
         self._solver = LinearLUSolver(tolerance=1e-12)  # the default takes slow heating for none
 
     def step(self, start_c: Array, duration: float, source_w: Array, sink_w_k: Array) -> Array:
-        """One backward Euler step."""
+        """The temperatures after one backward Euler step. Arrays are [volumes]."""
         level = start_c.mean()  # the tolerance is relative, so keep the unknowns small
         self._change.setValue(start_c - level)
         self._source.setValue((source_w - sink_w_k * level) / self._volume)
@@ -50,19 +46,8 @@ class Equation:
         return level + self._change.value
 
 
-def _grid(mesh: Mesh) -> Any:
-    return _grid_between(mesh.r_edges.tobytes(), mesh.z_edges.tobytes())
-
-
-@lru_cache(maxsize=8)
-def _grid_between(r_edges: bytes, z_edges: bytes) -> Any:
-    return fipy.CylindricalGrid2D(dr=np.diff(np.frombuffer(r_edges)), dz=np.diff(np.frombuffer(z_edges)))
-
-
-def _face_conductivity(mesh: Mesh, grid: Any) -> Any:
-    """One number a face: the harmonic mean, across it, of the conductivity along its normal."""
-    radial, axial = (
-        fipy.CellVariable(mesh=grid, value=mesh.by_volume(name)).harmonicFaceValue.value
-        for name in ("k_radial", "k_axial")
-    )
-    return fipy.FaceVariable(mesh=grid, value=np.where(np.abs(np.asarray(grid.faceNormals)[0]) > 0.5, radial, axial))
+def face_conductivity(mesh: Mesh) -> Any:
+    """A FiPy face variable: across each face, the harmonic mean of the conductivity along its normal."""
+    grid = mesh.fipy_mesh()
+    by_axis = [fipy.CellVariable(mesh=grid, value=values).harmonicFaceValue.value for values in mesh.conductivity]
+    return fipy.FaceVariable(mesh=grid, value=np.choose(np.abs(np.asarray(grid.faceNormals)).argmax(axis=0), by_axis))

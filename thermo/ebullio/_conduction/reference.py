@@ -29,7 +29,6 @@ class FipyConduction:
         wall = [volumes[mesh.face_volume], -sparse.diags_array(mesh.face_resistance)]
         values = sparse.block_array([[volumes, None], wall], format="csr")
         self.to_grid = values[mesh.grid_source].T
-        self.to_wall = values[mesh.volume.size :].T
 
     def uniform(self, temperature_c: float) -> Array:
         return np.concatenate((np.full(self.mesh.volume.size, temperature_c), np.zeros(self.mesh.face_area.size)))
@@ -52,12 +51,12 @@ class LinearWall:
         return SteppedSolution(self, window)
 
     def backward_euler(self, start_c: Array, duration: float, heat_w: Array, offset: Array) -> Array:
-        """Every cell's field_state after one stage. The wall is an implicit source behind half a volume."""
+        """Every cell's field state after one stage. The wall is an implicit source behind half a volume."""
         mesh = self.mesh
         passed = 1 / (1 + self.h * mesh.face_resistance)
-        sources = heat_w[:, None] * mesh.heat_share - (mesh.face_to_volume @ (passed * offset).T).T
+        sources = heat_w @ mesh.heat_share - (mesh.face_to_volume @ (passed * offset).T).T
         sink = mesh.face_to_volume @ (passed * self.h)
-        fields = np.array([self.equation.step(one, duration, w, sink) for one, w in zip(start_c, sources, strict=True)])
+        fields = np.array([self.equation.step(t_c, duration, w, sink) for t_c, w in zip(start_c, sources, strict=True)])
         return np.hstack((fields, passed * (self.h * fields[:, mesh.face_volume] + offset)))
 
 

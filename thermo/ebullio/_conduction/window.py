@@ -1,9 +1,9 @@
-"""What the time loop asks of a method of conduction: the linear problem over one window of time.
+"""What the solver asks of a method of conduction: the linear problem over one window of time.
 
-Within a window the wall's flux is q = h T_wall + offset. Every cell shares h, face by face. The offset takes up all
-that is not linear, and is a straight line in time whose rise the time loop finds by iteration.
+Within a window the wall's flux is q = h T_wall + offset. All cells have the same h, face by face. The offset carries
+all that is not linear. It is a straight line in time, whose rise the solver finds by iteration.
 
-A cell's field is held as *field_state*: the method's own unknowns, followed by the wall's fluxes.
+A cell's *field state* is the method's own unknowns, followed by the fluxes through the wall's faces.
 """
 
 from typing import Any, NamedTuple, Protocol
@@ -16,17 +16,17 @@ ALL = slice(None)
 
 class Window(NamedTuple):
     start: Array
-    """Coordinates, [cells, size]."""
+    """The field states, [cells, size]."""
     time: Array
-    """The knots, from 0."""
+    """The knots in s, from 0."""
     heat: Array
-    """Watts at the start of each interval between knots, [intervals, cells]."""
+    """W at the start of each interval between knots, [intervals, cells, zones]."""
     heat_rise: Array
-    """Their change over it."""
+    """Its change over each interval."""
     offset: Array
     """W/m² at time 0, [cells, faces]."""
     ambient_correction: Array | None = None
-    """A known addition to the offset, [knots, faces], which carries a logged ambient's departures from a line."""
+    """A known addition to the offset, [knots, faces], for an ambient that is not a straight line in time."""
 
 
 class WallSample(NamedTuple):
@@ -39,10 +39,12 @@ class WallSample(NamedTuple):
 
 
 class Solution(Protocol):
+    """A solved window. `offset_rise` is the change in the offset over it, in W/m², [cells, faces]."""
+
     def wall(self, knot: int, offset_rise: Array) -> WallSample: ...
 
     def field_state(self, offset_rise: Array, knots: slice = ALL, reader: Array | None = None) -> Array:
-        """[knots, cells, size]; or that times `reader`, which can be far cheaper than the two apart."""
+        """The field states, [knots, cells, size]. With a `reader`, [size, outputs], their product with it."""
 
 
 class Linearised(Protocol):
@@ -58,12 +60,12 @@ class Linearised(Protocol):
 class Conduction(Protocol):
     mesh: Mesh
     to_grid: Any
-    """A matrix, dense or sparse, from field_state to the mesh's grid."""
-    to_wall: Any
-    """The same, to the wall's temperatures."""
+    """A matrix, dense or sparse, from field states to temperatures on the mesh's grid, [size, points]."""
     most_intervals: int
-    """The longest window worth solving at once."""
+    """The largest number of intervals that are worth solving in one window."""
 
-    def uniform(self, temperature_c: float) -> Array: ...
+    def uniform(self, temperature_c: float) -> Array:
+        """The field state of a cell at one temperature, [size]."""
 
-    def linearise(self, h: Array) -> Linearised: ...
+    def linearise(self, h: Array) -> Linearised:
+        """The linear problem for wall coefficients in W/m²K, [faces]."""

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -23,7 +24,12 @@ class Nominal(NamedTuple):
     series: int
     parallel: int
     capacity_ah: float
-    energy_wh: float
+    cell_v: float
+    """A cell's mean open-circuit voltage. It and the capacity are 0 for a cell with no electrical model."""
+
+    @property
+    def energy_wh(self) -> float:
+        return self.capacity_ah * self.cell_v * self.series
 
     def one_c(self, control: Control) -> float:
         """The current or the power that empties the pack in an hour. It is 0 for any other control."""
@@ -81,21 +87,16 @@ class Programme:
     route: Route | None = None
     """A vehicle's."""
 
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        return self.route.warnings if self.route else ()
+    @cached_property
+    def is_cycling(self) -> bool:
+        """Whether its steps both charge and discharge, and repeat until a stop ends them."""
+        steps = [step for step in self.segments if step.time_s is None and step.control in ("current", "power")]
+        return self.repeats == math.inf and {np.sign(step.value) for step in steps} >= {-1, 1}
 
     @property
     def longest_s(self) -> float:
         """How long it lasts if no stop comes first."""
         return min(self.duration_s, self.repeats * sum(segment.duration_s for segment in self.segments))
-
-    def travelled(self, elapsed_s: float, energy_wh: float | None) -> dict[str, float | None]:
-        """A vehicle's keys of the summary, given the energy that the battery delivered."""
-        if self.route is None:
-            return {}
-        km = self.route.distance_m(elapsed_s) / 1e3
-        return {"distance_km": km, "consumption_wh_km": energy_wh / km if km and energy_wh is not None else None}
 
 
 def trace(text: str, control: Control, time_s: Array, value: Array) -> Segment:

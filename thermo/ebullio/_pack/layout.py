@@ -11,7 +11,7 @@ from pydantic import Field, field_validator, model_validator
 from ebullio._base.materials import ALUMINIUM, Material
 from ebullio._base.schema import Model
 from ebullio._base.units import Array
-from ebullio._cooling.wall import Arrangement
+from ebullio._geometry.arrangement import Arrangement
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array

@@ -18,7 +18,7 @@ from ebullio._pack.impedance import Impedance
 from ebullio._pack.pack import Pack, Population
 
 _TOLERANCE = 2e-5  # of the largest current
-_MOST_ROUNDS = 28
+_MOST_ITERATIONS = 28
 _FRESH_SLOPES = (7, 12, 19)  # the rounds in which the cells are linearised again
 _QUICK = 0.1  # an error that shrinks by this factor a round needs no better slopes
 
@@ -91,26 +91,26 @@ class Network:
             current[:] = demand.value[:, None] / parallel
             cells = respond(current)
             pack_v = (cells.voltage_v - link * current).sum(axis=1) / parallel
-            flow = PackSolution(current, cells, link * current**2, demand.value, pack_v, nothing, nothing > 0)
+            solution = PackSolution(current, cells, link * current**2, demand.value, pack_v, nothing, nothing > 0)
         else:
-            flow = self._iterate(time_s, respond, current, demand, model.capacity_ah)
-        return flow._replace(cells=flow.cells._replace(irreversible_w=flow.cells.irreversible_w + heater_w))
+            solution = self._iterate(time_s, respond, current, demand, model.capacity_ah)
+        return solution._replace(cells=solution.cells._replace(irreversible_w=solution.cells.irreversible_w + heater_w))
 
     def pack_soc(self, soc: Array) -> Array:
         """The mean over the cells, by capacity."""
         capacity = self.population.variation.capacity
         return soc @ capacity / capacity.sum()
 
-    def sensed_v(self, flow: PackSolution, temperature_c: Array) -> Array:
-        """Each group's voltage at the end of a flow, as a BMS reads it: with the bleed resistors off for a moment.
+    def sensed_v(self, solution: PackSolution, temperature_c: Array) -> Array:
+        """Each group's voltage at the end of a window, as a BMS reads it: with the bleed resistors off for a moment.
 
         Otherwise a cell that is being bled would look like the lowest, and all the others would be bled in turn.
         """
-        if flow.bleed_w[-1]:
-            demand = Demand("current", np.full(2, flow.pack_a[-1]))
+        if solution.bleed_w[-1]:
+            demand = Demand("current", np.full(2, solution.pack_a[-1]))
             felt_c = np.tile(temperature_c, (2, 1))
-            flow = self.solve(np.array([0.0, 1e-6]), felt_c, flow.cells.end, demand, flow.current_a[-1])
-        return self.by_group(flow.cells.voltage_v[-1]).mean(axis=-1)
+            solution = self.solve(np.array([0.0, 1e-6]), felt_c, solution.cells.end, demand, solution.current_a[-1])
+        return self.by_group(solution.cells.voltage_v[-1]).mean(axis=-1)
 
     def by_group(self, values: Array) -> Array:
         """[..., cells] as [..., strings, series, cells of a group]."""
@@ -130,20 +130,20 @@ class Network:
         mixer = Anderson(depth=6)
         errors: list[float] = []
         second_look = 3 if demand.control == "current" else 2
-        for round_ in range(_MOST_ROUNDS):
+        for iteration in range(_MOST_ITERATIONS):
             cells = respond(current)
-            slow = round_ == second_look and errors[-1] > _QUICK * errors[-2]  # the first guess was a poor one
-            if known is None or slow or round_ in _FRESH_SLOPES:
+            slow = iteration == second_look and errors[-1] > _QUICK * errors[-2]  # the first guess was a poor one
+            if known is None or slow or iteration in _FRESH_SLOPES:
                 known, mixer = Impedance(time_s, drop_v, 1e-4 * one_c, link), Anderson(depth=6)
             impedance = self._impedance = known
             source_v = cells.voltage_v + impedance.inner_ohm * current
             better, pack_a, pack_v, bleed_w, short = self._share(source_v, impedance.inner_ohm, demand)
-            if round_ == 0 and impedance.ideal.any():
+            if iteration == 0 and impedance.ideal.any():
                 self._check_is_limited(impedance.ideal, demand, better)
             change = better - current
             errors.append(float(np.abs(change).max()))
             converged = errors[-1] <= _TOLERANCE * max(np.abs(better).max(), 0.05 * one_c)
-            if converged or round_ == _MOST_ROUNDS - 1 or not np.isfinite(errors[-1]):
+            if converged or iteration == _MOST_ITERATIONS - 1 or not np.isfinite(errors[-1]):
                 break
             if impedance.is_stiff and not short.any():  # sharing again puts the quickened currents back in balance
                 source_v += impedance.ohm * (impedance.quickened(change) - change)

@@ -5,7 +5,8 @@ from typing import Any
 
 from ebullio._base.units import ATMOSPHERE_KPA
 from ebullio._cooling.bath.settings import COOLANT_RISE_K
-from ebullio._cooling.wall import ENCLOSURE_SIDES, FACES
+from ebullio._cooling.wall import FACES
+from ebullio._geometry.arrangement import ENCLOSURE_SIDES
 from ebullio._report import labels
 from ebullio._report.page import Block, Facts, Heading, Paragraph, Table
 from ebullio._report.words import small

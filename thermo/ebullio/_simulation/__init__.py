@@ -1,1 +1,1 @@
-"""From a scenario to a run: the parts are set up, the one time loop turns, and its record is summed up."""
+"""One simulation: its case is checked, built into parts, run, recorded and summarised."""

@@ -10,7 +10,7 @@ from ebullio._cooling.bath.settings import Vessel, vessels_of
 from ebullio._simulation.exposure import Exposure
 from ebullio._simulation.recorder import Recorder
 from ebullio._simulation.scenario import Scenario
-from ebullio._simulation.watch import SOC_RESERVE
+from ebullio._solver.stops import SOC_RESERVE
 
 Summary = Mapping[str, Any]
 
@@ -32,7 +32,7 @@ def cautions_of(scenario: Scenario, recorder: Recorder, summary: Summary) -> Ite
         yield from _extrapolation(cell, recorder)
     if cell.electrical and summary["peak_cell_c"] > _RUNAWAY_C:
         yield f"A cell passes {_RUNAWAY_C:g} °C. The reactions that lead to thermal runaway are not modelled."
-    if sealed := next((one for one in vessels_of(scenario.cooling) if one.sealed), None):
+    if sealed := next((vessel for vessel in vessels_of(scenario.cooling) if vessel.sealed), None):
         yield from _vacuum(sealed, scenario.limits, summary)
         yield from _venting(sealed, scenario.limits, summary)
     yield from _unphysical(recorder, summary)

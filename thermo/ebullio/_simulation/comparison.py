@@ -3,16 +3,16 @@
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ebullio._base.errors import InputError
-from ebullio._base.numerics import follow
-from ebullio._base.units import Array
+from ebullio._base.units import Array, Mask
+from ebullio._loads.segment import rising
+from ebullio._simulation.measurements import Measurements
 from ebullio._simulation.recorder import Recorder
-from ebullio._simulation.rig import Rig
+from ebullio._simulation.scenario import Scenario, model_of
 
 if TYPE_CHECKING:
     from ebullio._lab.camera.profile import Profile
+    from ebullio._lab.logs.log import Channel
 
 VOLTAGE_SIGMA_V = 0.01
 
@@ -39,7 +39,7 @@ class Comparison(NamedTuple):
 
     @property
     def errors(self) -> Array:
-        """Predicted less measured, [times, bands or 1]."""
+        """Predicted minus measured, [times, bands or 1]."""
         return (self.predicted - self.measured).reshape(self.time_s.size, -1)
 
     @property
@@ -51,72 +51,82 @@ class Comparison(NamedTuple):
         return float(self.weights @ np.nanmean(self.errors, axis=1))
 
 
-def compare(rig: Rig, recorder: Recorder, series: dict[str, Array]) -> list[Comparison]:
-    """Every comparison that the case allows. Each sensor's prediction and reading also join `series`."""
-    first, last = series["time_s"][[0, -1]]
-    knots_s, probes, bands = recorder.probes()
-    history, comparisons = recorder.history(), []
+class Compared:
+    """Every comparison that a case allows, for a run whose time series has rows at `rows_s`."""
 
-    def during(name: str, time_s: Array) -> NDArray[np.bool_]:
+    def __init__(self, scenario: Scenario, measurements: Measurements, recorder: Recorder, rows_s: Array) -> None:
+        self._scenario, self._rows_s = scenario, rows_s
+        self.comparisons: list[Comparison] = []
+        self.columns: dict[str, Array] = {}
+        """Each sensor's prediction and reading, for the time series."""
+        self.warnings: list[str] = []
+
+        log, (knots_s, values), sensors = measurements.log, recorder.probe_values(), recorder.probes.sensors
+        for name, predicted in zip(sensors, values.T, strict=False):
+            self._add_sensor(name, measurements.sensors.get(name), knots_s, predicted)
+        if scenario.sensors and not log:
+            self.warnings.append("The load has no log, so [sensors] are predicted but not compared.")
+        if log and log.voltage and (voltage := recorder.voltage()):
+            self._add_voltage(log.voltage, log.current, *voltage)
+        if measurements.profile:
+            self._add_camera(measurements.profile, knots_s, values[:, len(sensors) :])
+
+    def _during_run(self, name: str, time_s: Array) -> Mask:
+        first, last = self._rows_s[[0, -1]]
         kept = (time_s >= first - 1e-5) & (time_s <= last + 1e-5)
         if not kept.any():
-            rig.notes.warnings.append(f"{name} has no reading between {first:g} and {last:g} s. Check its offset_s.")
+            self.warnings.append(f"{name} has no reading between {first:g} and {last:g} s. Check its offset_s.")
         return kept
 
-    for name, sensor in rig.scenario.sensors.items():
-        if sensor.at == "ambient":
-            continue
-        if sensor.at == "liquid" and "liquid_c" not in history:
-            raise InputError(f'sensors.{name} is in the "liquid", but this cooling has none.')
-        time_s, values = (knots_s, probes[name]) if sensor.in_cell else (history["time_s"], history["liquid_c"])
-        if sensor.lag_s:
-            values = follow(values[:1], values[:, None], np.diff(time_s)[:, None] / sensor.lag_s)[:, 0]
-        series[f"{name}_predicted_c"] = np.interp(series["time_s"], time_s, values)
-        if (channel := rig.measured.get(name)) and (kept := during(name, channel.time_s)).any():
-            series[f"{name}_measured_c"] = np.interp(series["time_s"], channel.time_s, channel.values, np.nan, np.nan)
-            rows = channel.time_s[kept], channel.values[kept], np.interp(channel.time_s[kept], time_s, values)
-            comparisons.append(Comparison("sensor", name, *rows, sensor.sigma_k, first_row=int(kept.argmax())))
-    if rig.scenario.sensors and not rig.log:
-        rig.notes.warnings.append("The load has no log, so [sensors] are predicted but not compared.")
+    def _add_sensor(self, name: str, channel: "Channel | None", knots_s: Array, predicted: Array) -> None:
+        self.columns[f"{name}_predicted_c"] = np.interp(self._rows_s, knots_s, predicted)
+        if channel and (kept := self._during_run(name, channel.time_s)).any():
+            self.columns[f"{name}_measured_c"] = np.interp(self._rows_s, channel.time_s, channel.values, np.nan, np.nan)
+            rows = channel.time_s[kept], channel.values[kept], np.interp(channel.time_s[kept], knots_s, predicted)
+            sigma_k = self._scenario.sensors[name].sigma_k
+            self.comparisons.append(Comparison("sensor", name, *rows, sigma_k, first_row=int(kept.argmax())))
 
-    if rig.ambient.time_s.size > 1:
-        series["ambient_c"] = rig.ambient.at(series["time_s"])
-    if (voltage := recorder.logged_voltage()) and rig.log and rig.log.voltage:
-        before, sigma = int(np.searchsorted(rig.log.voltage.time_s, voltage[0][0])), VOLTAGE_SIGMA_V * rig.pack.series
-        comparisons.append(Comparison("voltage", "voltage", *voltage, sigma, first_row=before))
-        rig.notes.warnings += _missing_resistance(rig, comparisons[-1])
-    if (profile := recorder.profile) and bands is not None and (kept := during("The camera", profile.time_s)).any():
-        comparisons.append(_with_camera(rig, profile, kept, knots_s, bands))
-    return comparisons
+    def _add_voltage(self, logged: "Channel", current: "Channel | None", time_s: Array, predicted_v: Array) -> None:
+        logged_s = rising(logged.time_s)
+        if not (kept := (logged_s >= time_s[0] - 1e-5) & (logged_s <= time_s[-1] + 1e-5)).any():
+            return
+        rows = logged.time_s[kept], logged.values[kept], np.interp(logged_s[kept], time_s, predicted_v)
+        sigma_v = VOLTAGE_SIGMA_V * (self._scenario.pack.series if self._scenario.pack else 1)
+        before = int(np.searchsorted(logged.time_s, rows[0][0]))
+        self.comparisons.append(voltage := Comparison("voltage", "voltage", *rows, sigma_v, first_row=before))
+        if current:
+            self.warnings += _missing_resistance(self._scenario, voltage, current)
+
+    def _add_camera(self, profile: "Profile", knots_s: Array, bands: Array) -> None:
+        cell, camera = self._scenario.cell, self._scenario.camera
+        if not (cell and camera and (kept := self._during_run("The camera", profile.time_s)).any()):
+            return
+        self.warnings += profile.warnings
+        left, top, right, bottom = profile.box_px
+        short, long = sorted((right - left, bottom - top))
+        slender = max(cell.height_mm / cell.outer_diameter_mm, cell.outer_diameter_mm / cell.height_mm)
+        if not 0.7 < long / short / slender < 1.4:
+            self.warnings.append(
+                f"The outline in the frames is {long / short:.1f} times as long as it is wide, and the cell is "
+                f"{slender:.1f}. Check it in the report, or set camera.box_px."
+            )
+        time_s = profile.time_s[kept]
+        predicted = np.column_stack([np.interp(time_s, knots_s, band) for band in bands.T])
+        rows, heights = (time_s, profile.temperature_c[kept], predicted), profile.height_fraction * cell.height_mm
+        self.comparisons.append(Comparison("camera", "camera", *rows, camera.sigma_k, heights, int(kept.argmax())))
 
 
-def _missing_resistance(rig: Rig, voltage: Comparison) -> list[str]:
-    """A model that sags less than the log, in proportion to the current, may only lack the rig's leads."""
-    if rig.model is None or rig.log is None or rig.log.current is None or voltage.rmse < 3 * voltage.sigma:
+def _missing_resistance(scenario: Scenario, voltage: Comparison, current: "Channel") -> list[str]:
+    """A model that sags less than the log, in proportion to the current, may only lack the test rig's leads."""
+    model, pack = model_of(scenario), scenario.pack
+    if model is None or voltage.rmse < 3 * voltage.sigma:
         return []
-    current_a, error_v = np.interp(voltage.time_s, rig.log.current.time_s, rig.log.current.values), voltage.errors[:, 0]
+    current_a, error_v = np.interp(voltage.time_s, current.time_s, current.values), voltage.errors[:, 0]
     ohm = voltage.weights @ (current_a * error_v) / (voltage.weights @ current_a**2 + 1e-12)
     if ohm <= 0 or voltage.weights @ (error_v - ohm * current_a) ** 2 > 0.1 * voltage.rmse**2:
         return []
-    leads_mohm = 1e3 * ohm * rig.pack.parallel / rig.pack.series + (rig.model.leads_mohm or 0.0)
+    leads_mohm = 1e3 * ohm * (pack.parallel / pack.series if pack else 1) + (model.leads_mohm or 0.0)
     return [
         "The logged voltage sags more than the model's, as if by one more resistance. If it was sensed through the "
         f"leads, set cell.electrical.leads_mohm = {leads_mohm:.2g}. If not, the cell makes more heat than the model."
     ]
-
-
-def _with_camera(rig: Rig, profile: "Profile", kept: NDArray[np.bool_], knots_s: Array, bands: Array) -> Comparison:
-    assert rig.scenario.camera is not None
-    rig.notes.warnings += profile.warnings
-    left, top, right, bottom = profile.box_px
-    short, long = sorted((right - left, bottom - top))
-    slender = max(rig.cell.height_mm / rig.cell.outer_diameter_mm, rig.cell.outer_diameter_mm / rig.cell.height_mm)
-    if not 0.7 < long / short / slender < 1.4:
-        rig.notes.warnings.append(
-            f"The outline in the frames is {long / short:.1f} times as long as it is wide, and the cell is "
-            f"{slender:.1f}. Check it in the report, or set camera.box_px."
-        )
-    time_s = profile.time_s[kept]
-    predicted = np.column_stack([np.interp(time_s, knots_s, band) for band in bands.T])
-    rows, heights = (time_s, profile.temperature_c[kept], predicted), profile.height_fraction * rig.cell.height_mm
-    return Comparison("camera", "camera", *rows, rig.scenario.camera.sigma_k, heights, int(kept.argmax()))

@@ -1,14 +1,18 @@
 """The things that happen during a run, each with its time, its cell and its cause."""
 
+from collections.abc import Mapping
 from typing import Any
+from weakref import WeakSet
 
 import numpy as np
 
 from ebullio._base.errors import quoted
 from ebullio._loads.segment import Segment
-from ebullio._simulation.rig import Rig
-from ebullio._simulation.stepper import Passage
-from ebullio._simulation.watch import EMPTY, FULL, TAPERED, Margin, Watch
+from ebullio._pack.battery import Battery
+from ebullio._solver.integrator import Advance
+from ebullio._solver.margins import Margin, cell_reaching, crossing_s, margin_to
+from ebullio._solver.step_result import StepResult
+from ebullio._solver.stops import EMPTY, FULL, TAPERED
 
 MOST_EVENTS = 1000
 _CLEARED = 100.0  # how far back a warning's margin must come before it can sound again
@@ -17,103 +21,129 @@ _BALANCING_PAUSE_S = 600.0  # the resistors switch on and off all the time, and 
 
 
 class Events:
-    def __init__(self, rig: Rig, watch: Watch) -> None:
-        self._rig, self._watch = rig, watch
+    def __init__(self, battery: Battery) -> None:
+        self._network, self._bms = battery.network, battery.bms
+        self._alarms = list(battery.bms.warn.stops()) if battery.bms.warn else []
         self.listed: list[dict[str, Any]] = []
-        self.warnings = {text: text for text in rig.programme.warnings}
+        self.warnings: dict[str, str] = {}
         """By topic, so that each is said once."""
         self.cautions: dict[str, str] = {}
         """The same, for what puts the verdict in doubt."""
-        self._ran: set[Segment] = set()
-        if rig.logged_v and (rig.bms.derate_from_c is not None or rig.bms.charge_v or rig.bms.balancing):
+        self._ran: WeakSet[Segment] = WeakSet()
+        if battery.logged_v and (self._bms.derate_from_c is not None or self._bms.charge_v or self._bms.balancing):
             self.warnings["idle"] = "The BMS only warns and trips, since the measured model keeps to its log's current."
-        self._room = MOST_EVENTS
         self._sounding: set[str] = set()
         self._is_derating, self._bled_s = False, -np.inf
 
-    def note(self, passage: Passage, segment: Segment) -> None:
-        """What happened in an accepted window."""
-        self._ran.add(segment)
-        self._note_warnings(passage)
-        self._note_derating(passage)
-        self._note_balancing(passage)
-        lowest_v = np.minimum(passage.flow.cells.voltage_v.min(axis=1), passage.flow.pack_v)
+    def add(self, advance: Advance) -> None:
+        """What happened in an accepted window, and the stop that ended it."""
+        step, state = advance.step, advance.state
+        if advance.has_moved:
+            self._ran.add(advance.segment)
+            self._note_warnings(step)
+            self._note_derating(step)
+            self._note_balancing(step)
+            self._note_reversal(step)
+        if advance.reached:
+            at_once = state.time_s == state.load_began_s
+            self._note_stop(advance.segment, advance.reached, step, state.time_s, at_once)
+
+    def list_event(self, time_s: float, kind: str, cell: int | None, cause: str, always: bool = False) -> None:
+        if always or len(self.listed) < MOST_EVENTS:
+            self.listed.append({"time_s": float(time_s), "kind": kind, "cell": cell, "cause": cause})
+        else:
+            self.warnings["events"] = f"Only the first {MOST_EVENTS:,} events are listed."
+
+    def saved(self) -> dict[str, Any]:
+        notes = {"listed": list(self.listed), "warnings": dict(self.warnings), "cautions": dict(self.cautions)}
+        return notes | {"bms": [sorted(self._sounding), self._is_derating, self._bled_s]}
+
+    def restore(self, saved: Mapping[str, Any]) -> None:
+        self.listed, self.warnings, self.cautions = (
+            list(saved["listed"]),
+            dict(saved["warnings"]),
+            dict(saved["cautions"]),
+        )
+        sounding, self._is_derating, self._bled_s = saved["bms"]
+        self._sounding = set(sounding)
+
+    def _note_reversal(self, step: StepResult) -> None:
+        lowest_v = np.minimum(step.pack.cells.voltage_v.min(axis=1), step.pack.pack_v)
         if (reversed_ := np.flatnonzero(lowest_v < 0)).size:
             self.cautions.setdefault(
                 "reversed",
-                f"A voltage falls below zero at {passage.fine_time_s[reversed_[0]]:.0f} s: the cells cannot drive this "
+                f"A voltage falls below zero at {step.fine_time_s[reversed_[0]]:.0f} s: the cells cannot drive this "
                 "current, and what follows is not physical. Give the load a voltage stop, or the BMS a trip.",
             )
 
-    def ended(self, segment: Segment, met: Margin, passage: Passage, time_s: float, at_once: bool) -> None:
+    def _note_stop(self, segment: Segment, reached: Margin, step: StepResult, time_s: float, at_once: bool) -> None:
         name = quoted(segment.text) if segment.time_s is None else segment.text.capitalize()
-        if met.source in ("cooler", "trip", "power"):
-            self._room += 1  # what ends the run is always listed
-            self._add(time_s, "trip" if met.source == "trip" else "stop", met, passage)
-            cause = f"the BMS tripped on {met.text}" if met.source == "trip" else met.text
+        if reached.ends_run:
+            self._list_margin(time_s, "trip" if reached.source == "trip" else "stop", reached, step)
+            cause = f"the BMS tripped on {reached.text}" if reached.source == "trip" else reached.text
             self.warnings["stopped"] = f"The run stopped at {time_s:.1f} s, before the load was done: {cause}."
-        elif met.text in (EMPTY, FULL):
-            self._add(time_s, "stop", met, passage)
-            self.warnings.setdefault(met.text, f"{name} ended early, at {time_s:.1f} s: {met.text}.")
-        elif met.text == TAPERED:
-            cause = f"the BMS holds a cell at {self._rig.bms.charge_v:g} V, and the current has died away"
-            self._list(time_s, "stop", int(passage.flow.cells.voltage_v[0 if at_once else -1].argmax()), cause)
-            self.warnings.setdefault(met.text, f"{name} ended early, at {time_s:.1f} s: {cause}.")
+        elif reached.text in (EMPTY, FULL):
+            self._list_margin(time_s, "stop", reached, step)
+            self.warnings.setdefault(reached.text, f"{name} ended early, at {time_s:.1f} s: {reached.text}.")
+        elif reached.text == TAPERED:
+            cause = f"the BMS holds a cell at {self._bms.charge_v:g} V, and the current has died away"
+            self.list_event(time_s, "stop", int(step.pack.cells.voltage_v[0 if at_once else -1].argmax()), cause)
+            self.warnings.setdefault(reached.text, f"{name} ended early, at {time_s:.1f} s: {cause}.")
         elif at_once:
-            sentence = f"{name} ended at once, at {time_s:.1f} s: it starts past {met.text}."
+            sentence = f"{name} ended at once, at {time_s:.1f} s: it starts past {reached.text}."
             # A discharge that the cells cannot even begin has tested nothing.
-            falls = met.stop is not None and met.stop.quantity == "voltage" and met.stop.sense < 0
-            refused = falls and segment not in self._ran and passage.flow.pack_a[0] > 0
+            falls = reached.stop is not None and reached.stop.quantity == "voltage" and reached.stop.sense < 0
+            refused = falls and segment not in self._ran and step.pack.pack_a[0] > 0
             (self.cautions if refused else self.warnings).setdefault(segment.text, sentence)
-        elif met.stop and met.stop.quantity == "temperature" and met.stop.sense > 0 and not np.any(segment.value):
-            coldest_c = float(passage.temperatures.min_c[-1])
-            if coldest_c < met.stop.value - _UNEVEN_K:
+        elif (
+            reached.stop
+            and reached.stop.quantity == "temperature"
+            and reached.stop.sense > 0
+            and not np.any(segment.value)
+        ):
+            coldest_c = float(step.temperatures.min_c[-1])
+            if coldest_c < reached.stop.value - _UNEVEN_K:
                 sentence = f"{name} ends on the hottest point, while the coldest is still at {coldest_c:.1f} °C."
                 self.cautions.setdefault(segment.text, sentence)
 
-    def _note_warnings(self, passage: Passage) -> None:
-        for margin in self._watch.alarms(passage):
-            at = 0
+    def _note_warnings(self, step: StepResult) -> None:
+        for alarm in self._alarms:
+            margin, at = margin_to("trip", alarm, step, self._network), 0
             while (flips := np.flatnonzero(self._would_flip(margin)[at:])).size:
                 at += int(flips[0])
                 self._sounding ^= {margin.text}
                 if margin.text in self._sounding:
                     near = slice(max(at - 1, 0), at + 1)
-                    time_s = Margin("trip", "", margin.time_s[near], margin.value[near]).crossing_s(0.0) or 0.0
-                    self._add(time_s, "warning", margin, passage)
+                    time_s = crossing_s(margin.time_s[near], margin.value[near]) or 0.0
+                    self._list_margin(time_s, "warning", margin, step)
                     self.warnings.setdefault(margin.text, f"BMS warning at {time_s:.0f} s: {margin.text}.")
 
-    def _note_derating(self, passage: Passage) -> None:
-        derating = np.flatnonzero(np.atleast_1d(passage.allowed) < 1)
+    def _note_derating(self, step: StepResult) -> None:
+        derating = np.flatnonzero(np.atleast_1d(step.allowed) < 1)
         was_derating, self._is_derating = self._is_derating, derating.size > 0
         if self._is_derating and not was_derating:
-            from_c, found = self._rig.bms.derate_from_c, passage.temperatures
+            from_c, temperatures = self._bms.derate_from_c, step.temperatures
             assert from_c is not None
-            crossed_s = Margin("trip", "", passage.time_s, from_c - found.max_c).crossing_s(0.0)
-            time_s = float(passage.fine_time_s[derating[0]]) if crossed_s is None else crossed_s
-            self._list(time_s, "derating", int(found.hottest[derating[0] // 2]), f"cell temperature over {from_c:g} °C")
-            lag = " The vehicle would fall behind, but its distance is counted as if it kept its speed."
+            crossed_s = crossing_s(step.time_s, from_c - temperatures.max_c)
+            time_s = float(step.fine_time_s[derating[0]]) if crossed_s is None else crossed_s
+            self.list_event(
+                time_s, "derating", int(temperatures.hottest[derating[0] // 2]), f"cell temperature over {from_c:g} °C"
+            )
             sentence = f"The BMS derates the load from {time_s:.0f} s, so the cells do less than was asked."
-            self.cautions.setdefault("derating", sentence + lag * bool(self._rig.programme.route))
+            self.cautions.setdefault("derating", sentence)
 
-    def _note_balancing(self, passage: Passage) -> None:
-        if not passage.flow.bleed_w.any():
+    def _note_balancing(self, step: StepResult) -> None:
+        if not step.pack.bleed_w.any():
             return
-        paused_s, self._bled_s = passage.time_s[0] - self._bled_s, passage.time_s[-1]
+        paused_s, self._bled_s = step.time_s[0] - self._bled_s, step.time_s[-1]
         if paused_s > _BALANCING_PAUSE_S:
-            highest = int(passage.flow.cells.voltage_v[0].argmax())
-            self._list(float(passage.time_s[0]), "balancing", highest, "cell voltage above the lowest cell's")
+            highest = int(step.pack.cells.voltage_v[0].argmax())
+            self.list_event(float(step.time_s[0]), "balancing", highest, "cell voltage above the lowest cell's")
 
     def _would_flip(self, margin: Margin) -> Any:
         return margin.value > _CLEARED if margin.text in self._sounding else margin.value < 0
 
-    def _add(self, time_s: float, kind: str, margin: Margin, passage: Passage) -> None:
-        self._list(
-            time_s, kind, self._watch.cell_at(margin.stop, passage, time_s) if margin.stop else None, margin.text
-        )
-
-    def _list(self, time_s: float, kind: str, cell: int | None, cause: str) -> None:
-        if len(self.listed) < self._room:
-            self.listed.append({"time_s": float(time_s), "kind": kind, "cell": cell, "cause": cause})
-        else:
-            self.warnings["events"] = f"Only the first {MOST_EVENTS:,} events are listed."
+    def _list_margin(self, time_s: float, kind: str, margin: Margin, step: StepResult) -> None:
+        cell = cell_reaching(margin.stop, step, time_s) if margin.stop else None
+        # What ends the run is always listed.
+        self.list_event(time_s, kind, cell, margin.text, always=margin.ends_run and kind != "warning")

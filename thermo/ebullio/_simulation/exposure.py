@@ -1,6 +1,6 @@
 """The hardest that any cell was worked, to hold against what its model was fitted on and against plating."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -53,3 +53,10 @@ class Exposure:
             start = max(int(np.searchsorted(time_s, time_s[end] - SUSTAINED_S)) - 1, 0)
             worst = start + int(excess[start : end + 1].argmax())
             self.charging = Charging(float(means[end]), float(-lowest_a[worst]), float(coldest_c[worst]))
+
+    def saved(self) -> list[Any]:
+        return [self.min_c, self.max_c, self.discharge_a, self.charge_a, self._recent, *self.charging]
+
+    def restore(self, saved: list[Any]) -> None:
+        self.min_c, self.max_c, self.discharge_a, self.charge_a, self._recent, *charging = saved
+        self.charging = Charging(*charging)

@@ -9,7 +9,8 @@ from ebullio._base.errors import InputError, quoted, suggestion
 from ebullio._base.overrides import join_path, look_up
 from ebullio._base.schema import Model
 from ebullio._cooling.strategy import Cooling
-from ebullio._cooling.wall import ENCLOSURE_SIDES, FACES
+from ebullio._cooling.wall import FACES
+from ebullio._geometry.arrangement import ENCLOSURE_SIDES
 
 SUMMARY_KEYS = (
     *("duration_s", "final_soc", "heat_j", "heat_irreversible_j", "heat_reversible_j", "energy_error"),

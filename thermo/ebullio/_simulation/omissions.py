@@ -6,9 +6,12 @@ from typing import Any
 from ebullio._base.materials import ALUMINIUM
 from ebullio._base.units import ZERO_CELSIUS_K
 from ebullio._cooling.strategy import PEAKS, Omission, hotter
+from ebullio._cooling.system import CoolingSystem
+from ebullio._cooling.wall import Wall
+from ebullio._pack.pack import Pack
+from ebullio._simulation.fields import Fields
 from ebullio._simulation.recorder import Recorder
-from ebullio._simulation.rig import Rig
-from ebullio._simulation.snapshots import Fields
+from ebullio._simulation.scenario import Scenario, model_of
 
 Summary = Mapping[str, Any]
 
@@ -36,14 +39,20 @@ _WORDS = {
 
 
 def past_margins(
-    rig: Rig, recorder: Recorder, fields: Fields, summary: Summary, of_cooling: Iterable[Omission]
+    scenario: Scenario,
+    cooling: CoolingSystem,
+    recorder: Recorder,
+    fields: Fields,
+    summary: Summary,
+    of_cooling: Iterable[Omission],
 ) -> Iterator[str]:
     """A caution for each omission that could break a limit which the run meets."""
     met = {key: verdict for key, verdict in summary["limits"].items() if verdict["met"] and key in _WORDS}
     if not met:
         return
-    omissions = [_within_reach(one, rig, summary) for one in of_cooling]
-    omissions += [*_of_heat(rig, recorder, summary), *_of_mass(rig, summary)]
+    uncooled_c = _uncooled_c(scenario, cooling, summary)
+    omissions = [_within_reach(omission, uncooled_c, summary) for omission in of_cooling]
+    omissions += [*_of_heat(scenario, recorder, summary), *_of_mass(cooling.cooler.wall, summary)]
     if "peak_surface_c" in met and "peak_cell_c" not in summary["limits"]:
         omissions.append(_of_mid_height(fields, summary))
     for omission in omissions:
@@ -63,11 +72,17 @@ def _rough(value: float) -> str:
     return f"{float(f'{value:.2g}'):,g}" if value >= 0.01 else "0"
 
 
-def _within_reach(omission: Omission, rig: Rig, summary: Summary) -> Omission:
-    """However poor the cooling, a short run cannot heat the cells more than if they had none."""
-    capacity_j_k = rig.pack.count * float(rig.mesh.heat_capacity.sum())
+def _uncooled_c(scenario: Scenario, cooling: CoolingSystem, summary: Summary) -> float:
+    """The temperature that the cells would reach with no cooling at all."""
+    assert scenario.cell is not None
+    wall = cooling.cooler.wall
     heat_j = summary["heat_irreversible_j"] + max(summary["heat_reversible_j"], 0.0)
-    uncooled_c = max(rig.initial_c, float(rig.ambient.value_c.max())) + heat_j / capacity_j_k
+    rise_k = heat_j / (wall.cells * scenario.cell.totals()["heat_capacity_j_k"])
+    return max(wall.initial_c, float(cooling.ambient.value_c.max())) + rise_k
+
+
+def _within_reach(omission: Omission, uncooled_c: float, summary: Summary) -> Omission:
+    """However poor the cooling, a short run cannot heat the cells more than if they had none."""
     inside_k = omission.gradient_share * summary["peak_gradient_k"]
     peaks = {
         key: max(min(omission.shifts[key] + inside_k * (key != "peak_surface_c"), uncooled_c - summary[key]), 0.0)
@@ -77,16 +92,17 @@ def _within_reach(omission: Omission, rig: Rig, summary: Summary) -> Omission:
     return omission._replace(shifts={**omission.shifts, **peaks})
 
 
-def _of_heat(rig: Rig, recorder: Recorder, summary: Summary) -> Iterator[Omission]:
-    if rig.model is None or summary["heat_irreversible_j"] <= 0 or not summary["peak_current_a"]:
+def _of_heat(scenario: Scenario, recorder: Recorder, summary: Summary) -> Iterator[Omission]:
+    model, pack = model_of(scenario), scenario.pack or Pack()
+    if model is None or summary["heat_irreversible_j"] <= 0 or not summary["peak_current_a"]:
         return
     rise_k = summary["peak_cell_c"] - summary["min_cell_c"]
-    if rig.model.entropic_mv_k is None:
-        coulombs = recorder.totals["throughput"] * rig.pack.series
+    if model.entropic_mv_k is None:
+        coulombs = recorder.totals["throughput"] * pack.series
         reversible_j = coulombs * (summary["peak_cell_c"] + ZERO_CELSIUS_K) * _TYPICAL_ENTROPIC_V_K
         text = "The cell's reversible heat is left out, since it has no entropic_mv_k."
         yield Omission(text, hotter(rise_k * reversible_j / summary["heat_irreversible_j"]))
-    if rig.pack.count > 1 and not rig.pack.cells and not any(dict(rig.pack.scatter).values()):
+    if pack.count > 1 and not pack.cells and not any(dict(pack.scatter).values()):
         # A coolant that they share warms all the cells alike, so only the rise above it differs.
         if (wall_k := recorder.history().get("_difference_k")) is not None:
             rise_k = min(rise_k, float(wall_k.max()) + summary["peak_gradient_k"])
@@ -94,11 +110,11 @@ def _of_heat(rig: Rig, recorder: Recorder, summary: Summary) -> Iterator[Omissio
         yield Omission(text, hotter(_TYPICAL_SCATTER * rise_k) | {"peak_spread_k": 2 * _TYPICAL_SCATTER * rise_k})
 
 
-def _of_mass(rig: Rig, summary: Summary) -> Iterator[Omission]:
+def _of_mass(wall: Wall, summary: Summary) -> Iterator[Omission]:
     if "pack_mass_kg" not in summary or summary.get("vessel_mass_g"):
         return
-    side_m = rig.wall.diameter_m * rig.pack.count**0.5
-    inside_m = rig.wall.arrangement.enclosure_m if rig.wall.arrangement else (side_m, side_m, rig.wall.height_m)
+    side_m = wall.diameter_m * wall.cells**0.5
+    inside_m = wall.arrangement.enclosure_m if wall.arrangement else (side_m, side_m, wall.height_m)
     walls_kg, pack_kg = ALUMINIUM.box_kg(inside_m, _TYPICAL_WALL_M), summary["pack_mass_kg"]
     lost_wh_kg = summary["specific_energy_wh_kg"] * walls_kg / (pack_kg + walls_kg)
     text = "The pack is weighed without an enclosure. To include one, give pack.layout.wall_mm."

@@ -9,6 +9,7 @@ import ebullio._cooling  # noqa: F401  (the strategies join their family on impo
 from ebullio._base.errors import quoted, suggestion
 from ebullio._base.schema import FORMAT, Celsius, Fraction, Model, check_format
 from ebullio._cell.cell import Cell
+from ebullio._cell.electrical import Electrical
 from ebullio._cooling.strategy import Cooling
 from ebullio._lab.camera.schema import Camera
 from ebullio._loads.load import Load
@@ -131,3 +132,7 @@ class Scenario(Model):
     """The mesh and the accuracy."""
     limits: Limits = Field(default_factory=dict)
     """A summary key = its ceiling, or `{ min = ..., max = ... }`."""
+
+
+def model_of(scenario: Scenario) -> Electrical | None:
+    return scenario.cell.electrical if scenario.cell else None

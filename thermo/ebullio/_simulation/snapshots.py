@@ -1,13 +1,17 @@
-"""A bounded number of pictures of a run, kept where they are needed to follow it."""
+"""A bounded number of snapshots of the cells, kept at the times where they are needed to follow the run."""
 
-from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ebullio._base.errors import InputError, quoted
 from ebullio._base.units import Array
+from ebullio._pack.battery import Battery
+from ebullio._simulation.buffer import Buffer
+from ebullio._simulation.fields import CellHistory, Fields
+from ebullio._solver.sampler import FieldSampler
+from ebullio._solver.step_result import StepResult
 
 MOST_SNAPSHOTS = 256
 _FEWEST_SNAPSHOTS = 12
@@ -15,22 +19,22 @@ _MOST_VALUES = 4_000_000
 
 
 class Thinned:
-    """Rows in time, of which those are dropped that straight lines between their neighbours can best stand for."""
+    """Rows in time. When there are too many, it drops those that lie nearest to a line between their neighbours."""
 
     def __init__(self, values_a_row: int) -> None:
         self._most = min(max(_MOST_VALUES // values_a_row, _FEWEST_SNAPSHOTS), MOST_SNAPSHOTS)
-        self._held = 0
-        self._parts: list[tuple[Array, Array, NDArray[np.float32]]] = []
+        self.buffer = Buffer()
 
     def add(self, time_s: Array, signature: Array, rows: Array) -> None:
         """`signature` is a few temperatures for each row, the first being the one whose peak must be kept."""
-        self._parts.append((time_s, signature, rows.astype(np.float32)))
-        self._held += time_s.size
-        if self._held > 4 * self._most or self._held * rows[0].size > 3 * _MOST_VALUES:
+        self.buffer.add({"time_s": time_s, "signature": signature, "rows": rows.astype(np.float32)})
+        if self.buffer.rows > 4 * self._most or self.buffer.rows * rows[0].size > 3 * _MOST_VALUES:
             self.kept()
 
-    def kept(self) -> tuple[Array, Array, NDArray[np.float32]]:
-        time_s, signature, rows = (np.concatenate(part) for part in zip(*self._parts, strict=True))
+    def kept(self) -> tuple[Array, Array, NDArray[Any]]:
+        """The times, the signatures and the rows that remain after thinning."""
+        held = self.buffer.joined()
+        time_s, signature = held["time_s"], held["signature"]
         index = np.arange(time_s.size)
         while index.size > self._most:
             t, values = time_s[index], signature[index]
@@ -42,72 +46,45 @@ class Thinned:
             every_other = np.arange(index.size % 2, worth.size, 2)
             cheapest = every_other[np.argsort(worth[every_other])]
             index = np.delete(index, 1 + cheapest[: min(index.size - self._most, max(cheapest.size // 2, 1))])
-        self._parts, self._held = [(time_s[index], signature[index], rows[index])], index.size
-        return self._parts[0]
+        held = {name: values[index] for name, values in held.items()}
+        self.buffer = Buffer(held)
+        return held["time_s"], held["signature"], held["rows"]
 
 
-class Field(NamedTuple):
-    """One cell's temperatures at one time. The grid includes the axis and the walls."""
+class Snapshots:
+    """Every cell's field state and, for a pack, each cell's temperatures, current and state of charge."""
 
-    time_s: float
-    cell: int
-    r_mm: Array
-    z_mm: Array
-    temperature_c: Array
-    """[z, r]."""
+    def __init__(self, battery: Battery, sampler: FieldSampler) -> None:
+        self._sampler, self._cells, self._one_c_a = sampler, battery.cells, battery.nominal.capacity_ah or 1.0
+        self._fields, self._by_cell = Thinned(self._cells * sampler.to_grid.shape[0]), Thinned(4 * self._cells)
 
+    def add(self, step: StepResult, surface_c: Array, knots: slice) -> None:
+        pack, temperatures, time_s = step.pack, step.temperatures, step.time_s[knots]
+        signature = np.column_stack((temperatures.max_c, surface_c))[knots]
+        self._fields.add(time_s, signature, step.field_state[knots])
+        if self._cells > 1:
+            by_cell = temperatures.cell_mean_c, temperatures.cell_core_c, pack.current_a[::2], pack.cells.soc[::2]
+            c_rate = pack.pack_a[::2][knots] / self._one_c_a
+            self._by_cell.add(time_s, np.column_stack((signature, 0.1 * c_rate)), np.stack(by_cell, axis=1)[knots])
 
-@dataclass(frozen=True, eq=False)
-class Fields:
-    """Every cell's field at each snapshot, as `field_state @ basis`, or as the grid itself where there is no basis."""
+    def fields(self, r_mm: Array, z_mm: Array) -> Fields:
+        """On a grid with these axes."""
+        (time_s, _, field_state), basis = self._fields.kept(), self._sampler.to_grid
+        hottest = np.zeros(time_s.size, dtype=np.intp)
+        if self._cells > 1:
+            hottest = self._sampler.read(field_state.astype(float)).hottest
+        if not isinstance(basis, np.ndarray):
+            field_state, basis = np.array([snapshot @ basis for snapshot in field_state], dtype=np.float32), None
+        return Fields(time_s, r_mm, z_mm, field_state, basis, hottest)
 
-    time_s: Array
-    r_mm: Array
-    z_mm: Array
-    field_state: NDArray[np.float32]
-    """[snapshots, cells, size]."""
-    basis: Array | None
-    hottest: NDArray[np.intp]
-    """The hottest cell of each snapshot."""
+    def cell_history(self) -> CellHistory | None:
+        if self._cells == 1:
+            return None
+        time_s, _, rows = self._by_cell.kept()
+        return CellHistory(time_s, *rows.astype(float).swapaxes(0, 1))
 
-    def at(self, time_s: float, cell: int | Literal["hottest"] = "hottest") -> Field:
-        """Linear between the two nearest snapshots."""
-        first, last, cells = self.time_s[0], self.time_s[-1], self.field_state.shape[1]
-        if isinstance(time_s, bool) or not isinstance(time_s, int | float | np.integer | np.floating):
-            raise InputError(f"time_s = {quoted(time_s)}: give a number of seconds, from {first:g} to {last:g}.")
-        if not first - 1e-6 <= time_s <= last + 1e-6:
-            raise InputError(f"time_s = {time_s:g} is outside the run, which spans {first:g} to {last:g} s.")
-        position = float(np.interp(time_s, self.time_s, np.arange(self.time_s.size)))
-        index = int(self.hottest[round(position)]) if cell == "hottest" else cell
-        if isinstance(index, bool) or not isinstance(index, int | np.integer) or not 0 <= index < cells:
-            raise InputError(f'cell = {quoted(cell)}: give "hottest", or an index from 0 to {cells - 1}.')
-        before, after = self.grids(self.field_state[[int(position), int(np.ceil(position))], index])
-        between = before + position % 1 * (after - before)
-        return Field(float(time_s), int(index), self.r_mm.copy(), self.z_mm.copy(), between)
+    def saved(self) -> dict[str, Any]:
+        return {"fields": self._fields.buffer.joined(), "cells": self._by_cell.buffer.joined()}
 
-    def of_hottest(self) -> Array:
-        """[snapshots, z, r]."""
-        return self.grids(self.field_state[np.arange(self.time_s.size), self.hottest])
-
-    def peak_outside_c(self) -> float:
-        """The highest temperature on the side or the ends of the hottest cell."""
-        grids = self.of_hottest()
-        return float(max(grids[:, :, -1].max(), grids[:, [0, -1]].max()))
-
-    def of_cell(self, cell: int) -> Array:
-        """[snapshots, z, r]."""
-        return self.grids(self.field_state[:, cell])
-
-    def grids(self, field_state: NDArray[np.float32]) -> Array:
-        values = field_state.astype(float) if self.basis is None else field_state @ self.basis
-        return values.reshape(*field_state.shape[:-1], self.z_mm.size, self.r_mm.size)
-
-
-class CellHistory(NamedTuple):
-    """Each cell of a pack at each snapshot, [snapshots, cells]."""
-
-    time_s: Array
-    mean_c: Array
-    core_c: Array
-    current_a: Array
-    soc: Array
+    def restore(self, saved: Mapping[str, Any]) -> None:
+        self._fields.buffer, self._by_cell.buffer = Buffer(saved["fields"]), Buffer(saved["cells"])

@@ -9,14 +9,15 @@ import numpy as np
 
 from ebullio._base.errors import InputError, quoted
 from ebullio._base.integrals import cumulative_trapezoid
-from ebullio._base.units import Array
 from ebullio._cell.electrical import Electrical, ElectricalState, Measured, Variation
 from ebullio._cooling.strategy import Findings
+from ebullio._cooling.system import Ambient
 from ebullio._lab.logs.notes import listed
 from ebullio._loads.jumps import Jumps
+from ebullio._loads.load import Load
 from ebullio._loads.segment import Nominal
 from ebullio._pack.pack import Pack
-from ebullio._simulation.scenario import Conditions, Scenario
+from ebullio._simulation.scenario import Conditions, Scenario, model_of
 
 if TYPE_CHECKING:
     from ebullio._lab.logs.log import Channel, Log
@@ -26,14 +27,29 @@ _RESTED_C_RATE = 0.05
 _SAME_K = 2.0
 
 
-class Ambient(NamedTuple):
-    """One row for a constant."""
+class Start(NamedTuple):
+    ambient: Ambient
+    initial_c: float
+    initial_soc: float
+    measured: Mapping[str, "Channel"]
+    """Each sensor's calibrated readings."""
 
-    time_s: Array
-    value_c: Array
 
-    def at(self, time_s: Array) -> Array:
-        return np.interp(time_s, self.time_s, self.value_c)
+def start_of(scenario: Scenario, log: "Log | None", start_s: float, notes: Findings) -> Start:
+    """The start of a run at `start_s` on its log's clock. What had to be assumed is added to `notes`."""
+    conditions, model = scenario.conditions, model_of(scenario)
+    measured = _calibrated(scenario, log, notes)
+    ambient, initial_c = _first_temperatures(scenario, log, measured, start_s, notes)
+    if model:
+        soc = first_soc(conditions, model, scenario.pack or Pack(), log, initial_c, notes)
+    else:
+        soc = 1.0 if conditions.initial_soc is None else conditions.initial_soc
+    return Start(ambient, initial_c, soc, measured)
+
+
+def clock_start_s(load: Load | None) -> float:
+    """Only a replay starts on its log's clock. That does not depend on the cells."""
+    return load.programme(Nominal(1, 1, 1.0, 1.0)).start_s if load and load.log else 0.0
 
 
 def _logged_ambient(channels: list["Channel"]) -> Ambient:
@@ -42,8 +58,8 @@ def _logged_ambient(channels: list["Channel"]) -> Ambient:
     return Ambient(time_s, np.mean([np.interp(time_s, one.time_s, one.values) for one in channels], axis=0))
 
 
-def calibrated(scenario: Scenario, log: "Log | None", notes: Findings) -> dict[str, "Channel"]:
-    """Each sensor's readings, put right by its calibration line."""
+def _calibrated(scenario: Scenario, log: "Log | None", notes: Findings) -> dict[str, "Channel"]:
+    """Each sensor's readings, corrected by its calibration line."""
     if log is None:
         return {}
     from ebullio._lab.logs.log import DeadProbe
@@ -70,12 +86,10 @@ def first_temperature(scenario: Scenario) -> float:
     """Where a run will start, without building it."""
     load, notes = scenario.load, Findings()
     log = load.read() if load else None
-    # Only a replay starts on its log's clock. Its start does not depend on the cells.
-    start_s = load.programme(Nominal(1, 1, 1.0, 1.0)).start_s if load and load.log else 0.0
-    return first_temperatures(scenario, log, calibrated(scenario, log, notes), start_s, notes)[1]
+    return _first_temperatures(scenario, log, _calibrated(scenario, log, notes), clock_start_s(load), notes)[1]
 
 
-def first_temperatures(
+def _first_temperatures(
     scenario: Scenario, log: "Log | None", measured: Mapping[str, "Channel"], start_s: float, notes: Findings
 ) -> tuple[Ambient, float]:
     """The ambient and the initial temperature. `measured` has the readings of the case's sensors."""
@@ -100,7 +114,7 @@ def first_temperatures(
             ambient_c = ROOM_C if logged_c is None else logged_c
             source = "" if logged_c is None else ", the log's first temperature"
             notes.assumptions.append(f"The ambient is {ambient_c:.4g} °C{source}: conditions.ambient_c is not given.")
-        ambient = Ambient(np.zeros(1), np.array([ambient_c]))
+        ambient = Ambient.constant(ambient_c)
     elif conditions.ambient_c is not None:
         notes.warnings.append("conditions.ambient_c is not used, since the log has the ambient.")
     if conditions.initial_c is not None:
@@ -110,7 +124,7 @@ def first_temperatures(
             f"The log's probes start {max(firsts) - min(firsts):.1f} K apart, but the cell starts uniform, at "
             f"{logged_c:.1f} °C. Set conditions.initial_c if that is wrong."
         )
-    return ambient, float(ambient.at(np.array(start_s))) if logged_c is None else logged_c
+    return ambient, float(ambient.at(start_s)) if logged_c is None else logged_c
 
 
 def _first_c(probe: "Channel", start_s: float) -> float:

@@ -8,57 +8,59 @@ import numpy as np
 
 from ebullio._base.files import json_ready
 from ebullio._base.schema import FORMAT
-from ebullio._cooling.wall import ENCLOSURE_SIDES, enclosure_keys
+from ebullio._cooling.strategy import Findings
+from ebullio._geometry.arrangement import ENCLOSURE_SIDES, Arrangement, enclosure_keys
+from ebullio._loads.route import Route
+from ebullio._pack.layout import Layout
+from ebullio._simulation.build import Setup
 from ebullio._simulation.cautions import cautions_of
-from ebullio._simulation.comparison import Comparison
+from ebullio._simulation.comparison import Compared, Comparison
+from ebullio._simulation.fields import Fields
 from ebullio._simulation.limits import judge
-from ebullio._simulation.loop import Ending, Loop
 from ebullio._simulation.omissions import past_margins
-from ebullio._simulation.rig import Rig
-from ebullio._simulation.snapshots import Fields
+from ebullio._simulation.programme import Ending
+from ebullio._simulation.recorder import Recorder
+from ebullio._solver.state import State
 
 USUAL_SPREAD_K = 5.0
 
+_FALLS_BEHIND = " The vehicle would fall behind, but its distance is counted as if it kept its speed."
 
-def summarise(rig: Rig, loop: Loop, ending: Ending, comparisons: list[Comparison], fields: Fields) -> dict[str, Any]:
-    high, low, totals = loop.recorder.highest, loop.recorder.lowest, loop.recorder.totals
-    cooled = rig.cooler.findings(loop.recorder.history(), loop.state.wall.cooler)
-    summary: dict[str, Any] = {
-        "format": FORMAT,
-        "duration_s": float(loop.state.time_s - rig.programme.start_s),
-        "stop_reason": ending.reason,
-        "completed": ending.completed,
-        "final_soc": float(rig.network.pack_soc(loop.state.charge.soc)),
-        "heat_j": totals["heat_irreversible_w"] + totals["heat_reversible_w"],
-        "heat_irreversible_j": totals["heat_irreversible_w"],
-        "heat_reversible_j": totals["heat_reversible_w"],
-        "peak_cell_c": high["max_c"],
-        "peak_core_c": high.get("_core_c", high["core_c"]),
-        "peak_surface_c": high.get("_surface_c", high["surface_c"]),
-        "peak_gradient_k": high["_gradient_k"],
-        "min_cell_c": low["_min_c"],
-        "time_outside_window_s": totals["outside_window"],
-        **_electrical(loop),
-        **cooled.summary,
-    }
-    if rig.scenario.pack:
-        summary |= _pack(rig, loop, summary)
-    summary |= rig.programme.travelled(summary["duration_s"], summary["energy_wh"])
-    summary |= _measured(rig, comparisons)
-    summary["energy_error"] = _energy_error(rig, loop, summary["heat_j"])
+
+def summarise(
+    setup: Setup,
+    recorder: Recorder,
+    state: State,
+    ending: Ending,
+    cooled: Findings,
+    compared: Compared,
+    fields: Fields,
+    route: Route | None,
+) -> dict[str, Any]:
+    scenario, events = setup.scenario, recorder.events
+    summary = _numbers(setup, recorder, state, ending) | cooled.summary
+    if scenario.pack:
+        summary |= _pack(setup, recorder, summary)
+    if route:
+        summary |= _travelled(route, summary)
+    summary |= _measured(compared.comparisons, has_log=setup.measurements.log is not None)
+    summary["energy_error"] = _energy_error(setup, state, summary["heat_j"], recorder.totals["_balancing_w"])
     summary = json_ready(summary)
 
-    verdicts = judge(rig.scenario.limits, summary)
+    verdicts = judge(scenario.limits, summary)
     cautions = [
-        *rig.notes.cautions,
-        *loop.events.cautions.values(),
-        *cautions_of(rig.scenario, loop.recorder, summary),
+        *setup.notes.cautions,
+        *(text + _FALLS_BEHIND * bool(route and topic == "derating") for topic, text in events.cautions.items()),
+        *cautions_of(scenario, recorder, summary),
         *cooled.cautions,
-        *past_margins(rig, loop.recorder, fields, summary | {"limits": verdicts}, cooled.omissions),
+        *past_margins(
+            scenario, setup.system.cooling, recorder, fields, summary | {"limits": verdicts}, cooled.omissions
+        ),
     ]
-    warnings = [*loop.events.warnings.values(), *_warnings(summary), *rig.notes.warnings, *cooled.warnings]
+    warnings = [*(route.warnings if route else ()), *events.warnings.values(), *_warnings(summary)]
+    warnings += [*setup.notes.warnings, *compared.warnings, *cooled.warnings]
     # An omission's caution begins with its warning, which need not be said twice.
-    warnings = [*cautions, *(text for text in warnings if not any(one.startswith(text) for one in cautions))]
+    warnings = [*cautions, *(text for text in warnings if not any(caution.startswith(text) for caution in cautions))]
     warnings += [
         f"limits.{key} was not checked: this run has no such number."
         for key in verdicts
@@ -68,14 +70,36 @@ def summarise(rig: Rig, loop: Loop, ending: Ending, comparisons: list[Comparison
         "limits": verdicts,
         "passed": all(verdict["met"] is not False for verdict in verdicts.values()),
         "cautions": list(dict.fromkeys(cautions)),
-        "events": sorted(loop.events.listed, key=lambda event: event["time_s"]),
+        "events": sorted(map(dict, events.listed), key=lambda event: event["time_s"]),
         "warnings": list(dict.fromkeys(warnings)),
-        "assumptions": list(dict.fromkeys([*rig.notes.assumptions, *cooled.assumptions])),
+        "assumptions": list(dict.fromkeys([*setup.notes.assumptions, *cooled.assumptions])),
     }
 
 
-def _electrical(loop: Loop) -> dict[str, Any]:
-    high, low, totals = loop.recorder.highest, loop.recorder.lowest, loop.recorder.totals
+def _numbers(setup: Setup, recorder: Recorder, state: State, ending: Ending) -> dict[str, Any]:
+    """Those that every run has."""
+    high, low, totals = recorder.highest, recorder.lowest, recorder.totals
+    return {
+        "format": FORMAT,
+        "duration_s": float(state.time_s - setup.initial.time_s),
+        "stop_reason": ending.reason,
+        "completed": ending.completed,
+        "final_soc": float(setup.system.battery.network.pack_soc(state.electrical.soc)),
+        "heat_j": totals["heat_irreversible_w"] + totals["heat_reversible_w"],
+        "heat_irreversible_j": totals["heat_irreversible_w"],
+        "heat_reversible_j": totals["heat_reversible_w"],
+        "peak_cell_c": high["max_c"],
+        "peak_core_c": high.get("_core_c", high["core_c"]),
+        "peak_surface_c": high.get("_surface_c", high["surface_c"]),
+        "peak_gradient_k": high["_gradient_k"],
+        "min_cell_c": low["_min_c"],
+        "time_outside_window_s": totals["outside_window"],
+        **_electrical(recorder),
+    }
+
+
+def _electrical(recorder: Recorder) -> dict[str, Any]:
+    high, low, totals = recorder.highest, recorder.lowest, recorder.totals
     delivered, lost = totals["_power_w"], totals["heat_irreversible_w"] + totals["_balancing_w"]
     # Only a run that goes mostly one way has an efficiency: delivered over drawn, or stored over supplied.
     efficiency = None
@@ -95,27 +119,29 @@ def _electrical(loop: Loop) -> dict[str, Any]:
     }
 
 
-def _pack(rig: Rig, loop: Loop, summary: dict[str, Any]) -> dict[str, Any]:
-    high, low, totals = loop.recorder.highest, loop.recorder.lowest, loop.recorder.totals
-    enclosure = _enclosure(rig, summary)
-    grams = rig.pack.count * rig.cell.totals()["mass_g"]
+def _pack(setup: Setup, recorder: Recorder, summary: dict[str, Any]) -> dict[str, Any]:
+    high, low, totals = recorder.highest, recorder.lowest, recorder.totals
+    cell, pack = setup.scenario.cell, setup.scenario.pack
+    assert cell is not None
+    assert pack is not None
+    enclosure = _enclosure(pack.layout, setup.system.cooling.cooler.wall.arrangement, summary)
+    grams = pack.count * cell.totals()["mass_g"]
     grams += sum((summary | enclosure).get(key) or 0.0 for key in ("coolant_mass_g", "vessel_mass_g", "plate_mass_g"))
     return {
         "peak_spread_k": high.get("spread_k", 0.0),
-        "hottest_cell": loop.recorder.hottest_cell,
-        "peak_cell_current_a": max(loop.recorder.peak_cell_currents()),
+        "hottest_cell": recorder.hottest_cell,
+        "peak_cell_current_a": max(recorder.peak_cell_currents()),
         "min_cell_soc": low.get("min_cell_soc", low["soc"]),
         "interconnect_heat_j": totals["_interconnect_w"],
         "balancing_heat_j": totals["_balancing_w"],
         "pack_mass_kg": grams / 1e3,
-        "specific_energy_wh_kg": rig.nominal.energy_wh / (grams / 1e3),
+        "specific_energy_wh_kg": setup.system.battery.nominal.energy_wh / (grams / 1e3),
         **enclosure,
     }
 
 
-def _enclosure(rig: Rig, summary: dict[str, Any]) -> dict[str, float]:
+def _enclosure(layout: Layout | None, placed: Arrangement | None, summary: dict[str, Any]) -> dict[str, float]:
     """The layout's, as far as a vessel has not given its own."""
-    layout, placed = rig.pack.layout, rig.wall.arrangement
     if layout is None or placed is None:
         return {}
     inside_m = [summary[key] / 1e3 for key in ENCLOSURE_SIDES if key in summary] or placed.enclosure_m
@@ -123,34 +149,34 @@ def _enclosure(rig: Rig, summary: dict[str, Any]) -> dict[str, float]:
     return {key: value for key, value in (enclosure_keys(inside_m) | walls).items() if key not in summary}
 
 
-def _measured(rig: Rig, comparisons: list[Comparison]) -> dict[str, Any]:
-    found: dict[str, Any] = {"sensors": {}, "voltage_rmse_mv": None} if rig.log else {}
-    for one in comparisons:
-        if one.kind == "sensor":
-            found["sensors"][one.name] = {
-                "rmse_k": one.rmse,
-                "bias_k": one.bias,
-                "max_error_k": float(np.abs(one.errors).max()),
+def _travelled(route: Route, summary: dict[str, Any]) -> dict[str, float | None]:
+    km = route.distance_m(summary["duration_s"]) / 1e3
+    return {"distance_km": km, "consumption_wh_km": summary["energy_wh"] / km if km else None}
+
+
+def _measured(comparisons: list[Comparison], has_log: bool) -> dict[str, Any]:
+    errors: dict[str, Any] = {"sensors": {}, "voltage_rmse_mv": None} if has_log else {}
+    for comparison in comparisons:
+        if comparison.kind == "sensor":
+            errors["sensors"][comparison.name] = {
+                "rmse_k": comparison.rmse,
+                "bias_k": comparison.bias,
+                "max_error_k": float(np.abs(comparison.errors).max()),
             }
-        elif one.kind == "voltage":
-            found["voltage_rmse_mv"] = 1e3 * one.rmse
+        elif comparison.kind == "voltage":
+            errors["voltage_rmse_mv"] = 1e3 * comparison.rmse
         else:
-            found["camera_rmse_k"] = one.rmse
-    return found
+            errors["camera_rmse_k"] = comparison.rmse
+    return errors
 
 
-def _energy_error(rig: Rig, loop: Loop, heat_j: float) -> float:
-    """Heat made, against what the cells' fields and the cooler's state now hold, over the largest of the terms."""
-    mesh = rig.mesh
-    capacity = float(mesh.heat_capacity.sum()) * rig.pack.count
-    mean_field = loop.state.field_state.mean(axis=0) @ rig.conduction.to_grid
-    stored = capacity * (float(mean_field @ mesh.average(mesh.heat_capacity)) - rig.initial_c)
-    terms = [
-        -heat_j,
-        -loop.recorder.totals["_balancing_w"],
-        stored,
-        *rig.cooler.energy_j(loop.state.wall.cooler).values(),
-    ]
+def _energy_error(setup: Setup, state: State, heat_j: float, balancing_j: float) -> float:
+    """The heat made, minus what the cells' fields and the cooler's state now hold, over the largest of the terms."""
+    mesh, cooler = setup.mesh, setup.system.cooling.cooler
+    capacity = float(mesh.heat_capacity.sum()) * cooler.wall.cells
+    mean_field = state.field_state.mean(axis=0) @ setup.system.conduction.to_grid
+    stored_j = capacity * (float(mean_field @ mesh.average(mesh.heat_capacity)) - cooler.wall.initial_c)
+    terms = [-heat_j, -balancing_j, stored_j, *cooler.energy_j(state.wall.cooler).values()]
     least_j = 1e-3 * capacity  # a run in which nothing happens has only rounding to compare
     return abs(math.fsum(terms)) / max(*map(abs, terms), least_j)
 

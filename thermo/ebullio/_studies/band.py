@@ -14,7 +14,7 @@ from ebullio._cooling.strategy import Cooling
 from ebullio._correlations.boiling import blend, critical_heat_flux
 from ebullio._correlations.free_convection import upright_cylinder
 from ebullio._fluids.fluid import get_fluid
-from ebullio._simulation.run import Run, run
+from ebullio._simulation.run import Run, run_scenario
 
 ROUGH_UM = 10.0
 """By Cooper's correlation this about halves the superheat of a 1 µm surface."""
@@ -113,7 +113,9 @@ def _bound(found: Run, surface: Boiling) -> Bound:
     assert scenario.cooling is not None
     interval_s = max(scenario.solver.output_interval_s, found.summary["duration_s"] / _MOST_ROWS)
     solver = scenario.solver.model_copy(update={"method": "fast", "output_interval_s": interval_s})
-    other = run(scenario.model_copy(update={"cooling": _finished(scenario.cooling, surface), "solver": solver}))
+    other = run_scenario(
+        scenario.model_copy(update={"cooling": _finished(scenario.cooling, surface), "solver": solver})
+    )
     return Bound({key: other.summary[key] for key in BOUND_KEYS}, other.series["time_s"], other.series["max_c"])
 
 

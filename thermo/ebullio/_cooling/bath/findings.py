@@ -12,9 +12,10 @@ from ebullio._cooling.boiling import AT_BOILING_K
 from ebullio._cooling.convection import outside, range_warnings
 from ebullio._cooling.coolant import L_MIN_PER_M3_S, boils_unseen, coolant_findings, frozen
 from ebullio._cooling.strategy import Findings, Omission, is_default
-from ebullio._cooling.wall import Wall, enclosure_keys
+from ebullio._cooling.wall import Wall
 from ebullio._correlations.condensation import LAMINAR_FILM_REYNOLDS
 from ebullio._fluids.fluid import Fluid
+from ebullio._geometry.arrangement import enclosure_keys
 
 _LITTLE_GAS_FRACTION = 0.2
 _LITTLE_ROOM_K = 10.0

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ebullio._base.materials import ALUMINIUM
 from ebullio._base.units import Array
-from ebullio._cooling.wall import Arrangement
+from ebullio._geometry.arrangement import Arrangement
 
 
 class Stream(NamedTuple):

@@ -13,8 +13,8 @@ from ebullio._base.units import Array
 from ebullio._report import labels, style
 from ebullio._report.run.charts import Chart, Panel
 from ebullio._report.run.text import hottest_cell
+from ebullio._simulation.fields import Field
 from ebullio._simulation.run import Run
-from ebullio._simulation.snapshots import Field
 
 _BANDS = 12
 _TILT = np.radians(24)  # of the eye, above the top

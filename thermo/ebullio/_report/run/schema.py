@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from ebullio._simulation.comparison import Comparison
-from ebullio._simulation.snapshots import CellHistory
+from ebullio._simulation.fields import CellHistory
 from ebullio._studies.band import Band, Bound, Curve
 
 if TYPE_CHECKING:

@@ -23,8 +23,8 @@ from ebullio._cooling.wall import FACES
 from ebullio._report.run import schema
 from ebullio._report.run.text import describe_run
 from ebullio._report.tables import write_columns
+from ebullio._simulation.fields import Fields
 from ebullio._simulation.run import Run
-from ebullio._simulation.snapshots import Fields
 from ebullio._studies.band import Band
 from ebullio._studies.case import STUDIES, Case, read_case
 

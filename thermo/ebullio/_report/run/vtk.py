@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from ebullio._base.files import write_text
 from ebullio._base.progress import progress
 from ebullio._base.staging import staging
-from ebullio._simulation.snapshots import Field
+from ebullio._simulation.fields import Field
 
 _SECTORS = 36
 _FRAMES = 51

@@ -14,7 +14,7 @@ from ebullio._base.numerics import follow
 from ebullio._base.units import ZERO_CELSIUS_K, Array
 from ebullio._cell.cell import Cell
 from ebullio._conduction.finite_volumes import conductance
-from ebullio._conduction.mesh import Mesh
+from ebullio._geometry.cylinder import CylinderMesh
 from ebullio._studies.characterise.draft import Draft, at_reference, rounded, tabulate
 from ebullio._studies.characterise.records import Record
 from ebullio._studies.characterise.unknowns import WORTH, Found, Solution, Unknown, solve
@@ -42,7 +42,7 @@ class Body:
     """The cell's slowest thermal modes, under one coefficient on every face. A whole log takes a millisecond."""
 
     def __init__(self, cell: Cell) -> None:
-        self._mesh = Mesh(cell.regions(), 14, 7)
+        self._mesh = CylinderMesh(cell.regions(), 14, 7)
         self._conductance = conductance(self._mesh).toarray()
         self.specific_heat = cell.effective()["specific_heat_j_kgk"]
         self._modes = lru_cache(maxsize=64)(self._find_modes)
@@ -64,13 +64,13 @@ class Body:
         mesh = self._mesh
         share = 1 / (1 + h * mesh.face_resistance)  # of the drop from a volume to the ambient, the part past the wall
         to_ambient = mesh.face_to_volume @ (h * share)
-        capacity = mesh.heat_capacity * np.where(mesh.heat_share > 0, specific_heat / self.specific_heat, 1)
+        capacity = mesh.heat_capacity * np.where(mesh.heat_share[0] > 0, specific_heat / self.specific_heat, 1)
         rates, shapes = eigh(self._conductance + np.diag(to_ambient), np.diag(capacity))
 
         side = np.maximum(1 - np.abs(np.interp(mesh.z[-1] / 2, mesh.z[1:-1], np.arange(7)) - np.arange(7)), 0)
         probe = np.bincount(mesh.face_volume[:7], side * share[:7], mesh.volume.size)
-        inputs = np.array([mesh.heat_share, to_ambient]) @ shapes / rates
-        outputs = shapes.T @ np.column_stack((probe, mesh.heat_share))
+        inputs = np.array([mesh.heat_share[0], to_ambient]) @ shapes / rates
+        outputs = shapes.T @ np.column_stack((probe, mesh.heat_share[0]))
         direct = inputs[:, _MODES:] @ outputs[_MODES:] + [[0, 0], [1 - probe.sum(), 0]]  # the fast modes keep up
         return rates[:_MODES], inputs[:, :_MODES], outputs[:_MODES], direct
 

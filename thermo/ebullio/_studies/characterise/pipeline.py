@@ -12,7 +12,7 @@ from ebullio._base.progress import progress
 from ebullio._base.schema import FORMAT, dump
 from ebullio._cell.cell import Cell
 from ebullio._cell.fitted_range import LOADED_C_RATE, sustained
-from ebullio._simulation.run import run
+from ebullio._simulation.run import run_scenario
 from ebullio._simulation.start import ROOM_C
 from ebullio._studies.case import Case
 from ebullio._studies.characterise import heat, ocv
@@ -66,7 +66,7 @@ def build_cell(case: Case) -> Study:
         for name, (index, trial) in trials.items():
             with _within(f"runs[{index}]"):
                 try:
-                    study.replays[name] = run(replay(study, cell, name, trial))
+                    study.replays[name] = run_scenario(replay(study, cell, name, trial))
                 except SolverError as error:  # the cell is still worth having
                     draft.notes.warnings.append(f"{name} could not be simulated with the new cell: {error}")
             report(len(study.replays))

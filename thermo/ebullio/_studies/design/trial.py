@@ -56,10 +56,10 @@ class Trial:
 
 
 def attempt(case: Case, with_series: bool = False) -> Trial:
-    from ebullio._simulation.run import run
+    from ebullio._simulation.run import run_scenario
 
     try:
-        found = run(case)
+        found = run_scenario(case)
         summary = found.summary | (_life(case, found.summary) if case.life else {})
     except Exception as error:
         return failed(error)

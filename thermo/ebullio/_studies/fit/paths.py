@@ -10,7 +10,7 @@ from ebullio._base.schema import Model
 from ebullio._cell.tabulated import LookupTable
 from ebullio._cooling.strategy import Cooling
 from ebullio._cooling.wall import FACES
-from ebullio._simulation.run import run
+from ebullio._simulation.run import run_scenario
 from ebullio._studies.case import Case
 
 
@@ -89,7 +89,7 @@ def _implied(case: Case, keys: Keys) -> float | None:
     if cell and keys[:2] == ("cell", "electrical") and key.endswith("_energy_kj_mol"):
         return getattr(cell.electrical, "activation_energy_kj_mol", None)
     if keys[0] == "conditions" or key in ("coolant_c", "liquid_l"):
-        found = run(case)
+        found = run_scenario(case)
         if key == "liquid_l":
             return found.summary.get(key)
         start = found.scenario.conditions

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from ebullio._base.errors import InputError, SolverError
 from ebullio._base.units import Array
 from ebullio._simulation.comparison import Comparison
-from ebullio._simulation.run import Run, run
+from ebullio._simulation.run import Run, run_scenario
 from ebullio._studies.estimation import Series
 from ebullio._studies.fit.problem import Problem, Test, named
 
@@ -41,7 +41,7 @@ class Readings:
 
     def simulate(self, values: Values) -> Run:
         if self._latest is None or self._latest[0] != self._key(values):
-            self._latest = self._key(values), run(self._problem.case_of(self.test, values))
+            self._latest = self._key(values), run_scenario(self._problem.case_of(self.test, values))
             self._count(self.test, self._latest[1])
         return self._latest[1]
 

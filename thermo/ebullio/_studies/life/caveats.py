@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ebullio._cell.ageing import WANG_C_RATES
-from ebullio._simulation.rig import mean_ocv_v
+from ebullio._cell.electrical import mean_ocv_v
 from ebullio._simulation.run import Run
 from ebullio._studies.life.fade import MOST_CYCLES
 from ebullio._studies.life.schema import ROOM_C, Life, Throughput, Wang

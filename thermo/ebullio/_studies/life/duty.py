@@ -12,7 +12,7 @@ from ebullio._base.progress import progress
 from ebullio._base.units import Array
 from ebullio._cell.electrical import Measured
 from ebullio._pack.pack import OneCell, Pack
-from ebullio._simulation.run import Run, run
+from ebullio._simulation.run import Run, run_scenario
 from ebullio._studies.case import Case
 from ebullio._studies.life import caveats
 from ebullio._studies.life.fade import first_reaching
@@ -123,7 +123,7 @@ def serve(case: Case, law: Life) -> Service:
             if _replays_heat(case):
                 aged, resistance = new, np.ones(1)
             else:
-                aged = _judged(run(_with_aged_cells(case, capacity, resistance)), new, low / start)
+                aged = _judged(run_scenario(_with_aged_cells(case, capacity, resistance)), new, low / start)
             # A run that was cut short wears the cells less than the duty would, and must not lengthen their life.
             later = _pace(law, aged, repeats)[0] if aged.summary["completed"] else pace
             if not (steps := _through_stage(law, ages[-1], (pace, later), (high, low))):
@@ -141,12 +141,12 @@ def serve(case: Case, law: Life) -> Service:
 
 def _first_run(case: Case) -> tuple[Case, Run]:
     """Wear is summed over the time series, so a coarse `output_interval_s` is made finer."""
-    found = run(case)
+    found = run_scenario(case)
     interval_s = max(1.0, found.summary["duration_s"] / _MOST_ROWS)
     if case.solver.output_interval_s <= interval_s:
         return case, found
     finer = case.model_copy(update={"solver": case.solver.model_copy(update={"output_interval_s": interval_s})})
-    return finer, run(finer)
+    return finer, run_scenario(finer)
 
 
 def _cycles_in(case: Case, use: Use) -> int:

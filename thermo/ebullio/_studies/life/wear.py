@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ebullio._base.units import Array
-from ebullio._conduction.mesh import Mesh
+from ebullio._simulation.build import mesh_of
 from ebullio._simulation.run import Run
 from ebullio._studies.life.schema import Life
 
@@ -49,8 +49,8 @@ def wear_of(law: Life, found: Run, idle_hours: float = 0.0, idle_c: float = 25.0
     """Each volume of a jellyroll wears at its own temperature, and a cell's loss is the mean of theirs."""
     fields, solver, cell = found.fields, found.scenario.solver, found.scenario.cell
     assert cell
-    mesh = Mesh(cell.regions(), solver.radial_cells, solver.axial_cells)
-    on_grid = mesh.average(mesh.heat_share)
+    mesh = mesh_of(cell, solver)
+    on_grid = mesh.average(mesh.heat_share[0])
     inside = np.flatnonzero(on_grid)
     weights, use = on_grid[inside], Use.of(found)
     basis = None if fields.basis is None else fields.basis[:, inside]

@@ -1,0 +1,149 @@
+"""A scenario's tables, turned into the parts that the solver advances."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from ebullio._base.schema import Model
+from ebullio._cell.cell import Cell
+from ebullio._cell.electrical import ElectricalState, Measured, mean_ocv_v
+from ebullio._conduction.mesh import Mesh
+from ebullio._conduction.window import Conduction
+from ebullio._cooling.faces import start_cooler
+from ebullio._cooling.strategy import Cooler, Cooling, Findings, strategies_of
+from ebullio._cooling.system import Ambient, CoolingSystem
+from ebullio._cooling.wall import Wall
+from ebullio._geometry.cylinder import CylinderMesh
+from ebullio._loads.segment import Nominal
+from ebullio._pack.battery import Battery
+from ebullio._pack.bms import Bms
+from ebullio._pack.network import Network
+from ebullio._pack.pack import Pack
+from ebullio._simulation.measurements import Measurements, read_camera
+from ebullio._simulation.probes import Probes
+from ebullio._simulation.recorder import Recorder
+from ebullio._simulation.scenario import Scenario, Solver, model_of
+from ebullio._simulation.start import Start, start_of
+from ebullio._simulation.validate import check_measured_model, check_memory, check_sensors
+from ebullio._solver.sampler import FieldSampler
+from ebullio._solver.state import State, uniform_state
+from ebullio._solver.system import System
+
+
+@dataclass(frozen=True, eq=False)
+class Setup:
+    """A simulation that is ready to start."""
+
+    scenario: Scenario
+    """With the start and the layout's rows written in."""
+    mesh: CylinderMesh
+    system: System
+    initial: State
+    measurements: Measurements
+    notes: Findings
+
+    def new_recorder(self) -> Recorder:
+        battery, sampler, log = self.system.battery, self.system.sampler, self.measurements.log
+        probes = Probes(self.scenario.sensors, self.measurements.profile, self.mesh, sampler)
+        keeps_voltage = bool(log and log.voltage and battery.model and not battery.logged_v)
+        return Recorder(self.scenario, battery, sampler, probes, self.initial.time_s, keeps_voltage)
+
+
+def build(scenario: Scenario, start_s: float, load_notes: Findings) -> Setup:
+    """The scenario needs a cell and its cooling. Cheap checks come first, so that bad input fails before FiPy loads."""
+    cell, cooling, solver, pack = scenario.cell, scenario.cooling, scenario.solver, scenario.pack or Pack()
+    assert cell is not None
+    assert cooling is not None
+    notes = Findings(warnings=list(cell.doubts()), assumptions=cell.assumptions())
+    notes.add(load_notes)
+    log = scenario.load.read() if scenario.load else None
+    start = start_of(scenario, log, start_s, notes)
+    check_measured_model(scenario)
+    check_sensors(scenario)
+    mesh = mesh_of(cell, solver)
+    check_memory(scenario, mesh.volume.size, mesh.face_area.size)
+
+    battery = _battery(scenario, pack, start.initial_soc)
+    placed = pack.layout.arrange(pack.count, *_size_m(cell)) if pack.layout else None
+    wall = Wall.of(mesh, pack.count, start.initial_c, float(start.ambient.at(start_s)), placed)
+    cooler = start_cooler(cooling, wall)
+    measurements = Measurements(log, start.measured, read_camera(scenario))
+    conduction = _conduction(mesh, solver)
+    system = System(
+        battery,
+        conduction,
+        cooling_system(scenario, cooling, cooler, start.ambient),
+        FieldSampler(conduction),
+        solver.tolerance_k,
+        solver.max_step_s or math.inf,
+    )
+    initial = uniform_state(start_s, conduction, cooler, _rested(battery, scenario.conditions.initial_hysteresis))
+    return Setup(_filled(scenario, start), mesh, system, initial, measurements, notes)
+
+
+def nominal_of(scenario: Scenario) -> Nominal:
+    pack, model = scenario.pack or Pack(), model_of(scenario)
+    if model is None:
+        return Nominal(pack.series, pack.parallel, 0.0, 0.0)
+    return Nominal(pack.series, pack.parallel, model.capacity_ah * pack.parallel, mean_ocv_v(model))
+
+
+def mesh_of(cell: Cell, solver: Solver) -> CylinderMesh:
+    return CylinderMesh(cell.regions(), solver.radial_cells, solver.axial_cells)
+
+
+def cooling_system(scenario: Scenario, cooling: Cooling, cooler: Cooler, ambient: Ambient) -> CoolingSystem:
+    """For a cooler that `cooling` has started. That may differ from the scenario's own table, after a change."""
+    assert scenario.cell is not None
+    layout, placed, neighbours = scenario.pack and scenario.pack.layout, cooler.wall.arrangement, None
+    if layout and placed and cooler.wall.cells > 1:
+        size_m = _size_m(scenario.cell)
+        neighbours = layout.neighbours(placed, *size_m, cooler.gap_k_w_mk) / (math.pi * math.prod(size_m))
+    has_users_code = not all(strategy.is_built_in() for strategy in strategies_of(cooling).values())
+    return CoolingSystem(cooler, ambient, neighbours, has_users_code)
+
+
+def _size_m(cell: Cell) -> tuple[float, float]:
+    return cell.outer_diameter_mm / 1e3, cell.height_mm / 1e3
+
+
+def _battery(scenario: Scenario, pack: Pack, initial_soc: float) -> Battery:
+    nominal, model = nominal_of(scenario), model_of(scenario)
+    logged_v = scenario.load.logged_voltage() if scenario.load and isinstance(model, Measured) else None
+    return Battery(Network(model, pack, pack.draw(initial_soc, nominal.cell_v)), pack.bms or Bms(), nominal, logged_v)
+
+
+def _rested(battery: Battery, hysteresis: float | None) -> ElectricalState:
+    soc = battery.network.population.initial_soc
+    memory = np.zeros((soc.size, battery.model.states if battery.model else 0))
+    return ElectricalState(soc, 2 * soc - 1 if hysteresis is None else np.full(soc.size, hysteresis), memory)
+
+
+def _filled(scenario: Scenario, start: Start) -> Scenario:
+    settled = {
+        "ambient_c": None if start.ambient.varies else float(start.ambient.value_c[0]),
+        "initial_c": start.initial_c,
+        "initial_soc": start.initial_soc,
+    }
+    tables: dict[str, Model] = {"conditions": scenario.conditions.model_copy(update=settled)}
+    if (pack := scenario.pack) and pack.layout:
+        layout = pack.layout.model_copy(update={"columns": pack.layout.columns_for(pack.count)})
+        tables["pack"] = pack.model_copy(update={"layout": layout})
+    return scenario.model_copy(update=tables)
+
+
+@lru_cache(maxsize=4)
+def _fast(mesh: Mesh, tolerance_k: float) -> Conduction:
+    from ebullio._conduction.fast import FastConduction
+
+    return FastConduction(mesh, tolerance_k)
+
+
+def _conduction(mesh: Mesh, solver: Solver) -> Conduction:
+    if solver.method == "fast":
+        return _fast(mesh, solver.tolerance_k)
+    from ebullio._conduction.reference import FipyConduction
+
+    return FipyConduction(mesh)

@@ -1,0 +1,122 @@
+"""The coupling iteration: over one window, currents for given temperatures and temperatures for given heat, in turn."""
+
+import numpy as np
+
+from ebullio._base.numerics import Anderson
+from ebullio._base.units import Array
+from ebullio._loads.segment import Ceiling, Segment
+from ebullio._pack.network import Demand, PackSolution
+from ebullio._solver.boundary import Boundary, Surroundings, ThermalSolution
+from ebullio._solver.knots import knots_between, simpson_means, with_midpoints
+from ebullio._solver.state import State
+from ebullio._solver.step_result import BRIEFEST_S, StepResult
+from ebullio._solver.system import System
+
+_MOST_ITERATIONS = 8
+_CONVERGED = 1.7  # tolerances between the temperature that the heat assumed and the one that it made
+_HOPELESS = 2.0  # an error, in tolerances, that no further iteration will bring under 1
+_VALUES_A_WINDOW = 12_000_000
+
+
+class Coupling:
+    def __init__(self, system: System) -> None:
+        self._battery, self._ambient, self._tolerance = system.battery, system.cooling.ambient, system.tolerance_k
+        self.boundary = Boundary(system.conduction, system.cooling, system.tolerance_k)
+        self._sampler = system.sampler
+        size, points = system.conduction.to_grid.shape
+        fit_in_memory = _VALUES_A_WINDOW // (self._battery.cells * size + points)
+        self._most_intervals = max(min(system.conduction.most_intervals, fit_in_memory), 2)
+        self._ceilings = (Ceiling(charge_v, True),) if (charge_v := self._battery.bms.charge_v) else ()
+
+    def solve(self, state: State, segment: Segment, end_s: float) -> StepResult | None:
+        """One window from `state` to `end_s`, or less far if it has too many knots. None if an iteration fails."""
+        began_s, logged = state.load_began_s, self._battery.logged_v
+        first, last = state.time_s - began_s, end_s - began_s
+        elapsed = knots_between(segment, first, last, self._c_rate(state, segment, first, last), self._most_intervals)
+        time_s, fine = began_s + elapsed, with_midpoints(elapsed)
+        time_s[0], time_s[-1] = state.time_s, end_s if elapsed[-1] == last else time_s[-1]
+        logged_v = np.interp(began_s + fine, *logged) if logged else None
+        ceilings = self._ceilings + ((segment.ceiling,) if segment.ceiling else ())
+        demand = Demand(segment.control, segment.demand(fine), ceilings, state.bleed_siemens, logged_v)
+        if segment.time_s is not None or not first:  # what came before says nothing of a new load
+            state = state._replace(wall=state.wall._replace(trend=None))
+        return self._iterate_coupling(state, demand, time_s, fine - first)
+
+    def _iterate_coupling(self, state: State, demand: Demand, time_s: Array, fine_s: Array) -> StepResult | None:
+        """The unknowns are each jellyroll's temperature and, for derating, the pack's hottest point, at each knot."""
+        battery, cells, since = self._battery, self._battery.cells, fine_s[::2]
+        derates = self._derates(demand)
+        converged_k = _CONVERGED * min(self._tolerance, 0.05) / (10 if derates else 1)
+        ambient_c = self._ambient.at(time_s)
+        self.boundary.prepare(state.wall, since[-1])
+
+        assumed = self._first_guess(state, since, derates)
+        current, heat, thermal, mixer = state.current_a, np.empty(0), None, Anderson()
+        for _ in range(_MOST_ITERATIONS):
+            fine_c = with_midpoints(assumed)
+            allowed = battery.bms.allowed(fine_c[:, -1]) if derates else 1.0
+            asked = demand._replace(value=demand.value * allowed) if derates else demand
+            pack = battery.network.solve(fine_s, fine_c[:, :cells], state.electrical, asked, current)
+            if not pack.converged and not pack.short[0]:
+                return None
+
+            current, earlier_heat, heat = pack.current_a, heat, pack.heat_w
+            if thermal is None or not thermal.converged or not np.array_equal(heat, earlier_heat):
+                around = Surroundings(since, ambient_c, _bleed_j(pack, since))
+                roughly = thermal is None and bool(current.any())
+                thermal = self.boundary.solve(state.field_state, state.wall, _as_lines(heat), around, thermal, roughly)
+                if thermal is None:
+                    return None
+                reached = self._unknowns(thermal, derates)
+
+            is_done = thermal.converged and np.abs(reached - assumed).max() < converged_k
+            # If the wall was hard to find, estimate the error now: the window may not be worth refining.
+            is_doubtful = not thermal.converged and thermal.iterations and since[-1] > 2 * BRIEFEST_S
+            if is_done or (is_doubtful and not pack.short[0]):
+                step = StepResult(
+                    state, time_s, pack, thermal, reached[:, :cells], allowed, self.boundary, self._sampler
+                )
+                if is_done or step.error > _HOPELESS:
+                    return step
+            assumed = mixer.next(reached, reached - assumed) if thermal.converged else reached
+        return None
+
+    def _derates(self, demand: Demand) -> bool:
+        has_rule = self._battery.bms.derate_from_c is not None
+        return has_rule and demand.control in ("current", "power") and not self._battery.logged_v
+
+    def _first_guess(self, state: State, since: Array, derates: bool) -> Array:
+        jellyroll_c = state.jellyroll_c + since[:, None] * state.warming_k_s
+        if not derates:
+            return jellyroll_c
+        return np.column_stack((jellyroll_c, self._sampler.read(state.field_state[None]).max_c + 0 * since))
+
+    def _unknowns(self, thermal: ThermalSolution, derates: bool) -> Array:
+        jellyroll_c = thermal.field_state(reader=self._sampler.jellyroll)[..., 0]
+        if not derates:
+            return jellyroll_c
+        return np.column_stack((jellyroll_c, self._sampler.read(thermal.field_state()).max_c))
+
+    def _c_rate(self, state: State, segment: Segment, first: float, last: float) -> float:
+        """An estimate of the highest C-rate in the window, which sets the spacing of its knots."""
+        nominal = self._battery.nominal
+        if not nominal.capacity_ah or segment.control == "heat":
+            return 0.0
+        now = float(np.abs(state.current_a).max()) * nominal.parallel / nominal.capacity_ah
+        one_c = nominal.one_c(segment.control)
+        asked = float(np.abs(segment.demand(np.array([first, last]))).max()) / one_c if one_c else 0.0
+        return max(asked, now if first > 0 else 0.0) if not segment.ceiling or first == 0 else now
+
+
+def _bleed_j(pack: PackSolution, since: Array) -> Array:
+    """The heat of the balancing resistors up to each knot."""
+    return np.append(0, (simpson_means(pack.bleed_w) * np.diff(since)).cumsum()) if pack.bleed_w.any() else 0 * since
+
+
+def _as_lines(heat_w: Array) -> tuple[Array, Array]:
+    """The heat at knots and midpoints, [times, cells], as a line of the same mean over each interval.
+
+    Returns its start and its rise, [intervals, cells, zones]. The network gives each cell one zone.
+    """
+    rise = heat_w[2::2] - heat_w[:-1:2]
+    return (simpson_means(heat_w) - rise / 2)[..., None], rise[..., None]

@@ -1,0 +1,53 @@
+"""Temperatures from the cells' field states."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ebullio._base.units import Array, Rows
+from ebullio._conduction.window import Conduction
+
+_FEW_CELLS = 3  # up to this many, rebuilding every field costs no more than choosing among them
+
+
+class Temperatures(NamedTuple):
+    """The first three are [knots, cells]. The others are of the whole pack, [knots]."""
+
+    cell_mean_c: Array
+    cell_core_c: Array
+    cell_surface_c: Array
+    hottest: Rows
+    """The cell that holds the hottest point."""
+    coldest: Rows
+    max_c: Array
+    min_c: Array
+    gradient_k: Array
+    """The largest difference within one cell."""
+
+
+class FieldSampler:
+    def __init__(self, conduction: Conduction) -> None:
+        mesh, self.to_grid = conduction.mesh, conduction.to_grid
+        self.jellyroll = self.reader([mesh.average(share) for share in mesh.heat_share])
+        """The reader of each zone's mean temperature, which is the one that the electrical model sees."""
+        self._spots = self.reader([mesh.average(mesh.heat_capacity), *mesh.probe_points()])
+
+    def reader(self, weights: list[Array]) -> Array:
+        """The matrix from a field state to these weighted sums over the grid, [size, sums]."""
+        return self.to_grid @ np.transpose(weights)
+
+    def read(self, field_state: Array) -> Temperatures:
+        """From field states as [knots, cells, size]."""
+        knots, cells, size = field_state.shape
+        spots = (field_state.reshape(-1, size) @ self._spots).reshape(knots, cells, -1)
+        rows = np.arange(knots)
+        candidates = np.broadcast_to(np.arange(cells), (knots, cells))
+        if cells > _FEW_CELLS:
+            # Only the hottest, the coldest and the steepest cell, as the spots rank them, is rebuilt in full.
+            high, low = spots.max(axis=2), spots.min(axis=2)
+            candidates = np.column_stack((high.argmax(axis=1), low.argmin(axis=1), (high - low).argmax(axis=1)))
+        fields = field_state[rows[:, None], candidates].reshape(-1, size) @ self.to_grid
+        high, low = fields.max(axis=1).reshape(knots, -1), fields.min(axis=1).reshape(knots, -1)
+        hottest, coldest = candidates[rows, high.argmax(axis=1)], candidates[rows, low.argmin(axis=1)]
+        extremes = high.max(axis=1), low.min(axis=1), (high - low).max(axis=1)
+        return Temperatures(spots[..., 0], spots[..., 1], spots[..., 2], hottest, coldest, *extremes)
