@@ -8,6 +8,7 @@ from pydantic.json_schema import GenerateJsonSchema
 
 from ebullio import Case
 from ebullio._base.schema import Family, Model
+from ebullio._base.table_help import KEYS_HEADING
 
 HERE = Path(__file__).parent
 
@@ -41,6 +42,9 @@ class ForEditors(GenerateJsonSchema):
     def model_schema(self, schema):
         model, table = schema["cls"], super().model_schema(schema)
         table.pop("title", None)
+        table["description"] = table["description"].partition(KEYS_HEADING)[0].partition("\n\n")[0]
+        if issubclass(model, Family) and isinstance(name := model.model_fields[model.tag].default, str):
+            table["properties"][model.tag] = {"const": name, "default": name, "type": "string"}
         table["x-required"] = table.pop("required", [])
         sources = {key: {"type": "string", "description": SOURCES[key]} for key in getattr(model, "sources", ())}
         table["properties"] = sources | table["properties"]

@@ -20,8 +20,7 @@ from scipy.optimize import least_squares, nnls
 
 from ebullio._base.files import write_text
 from ebullio._base.units import GAS_CONSTANT_J_MOLK, ZERO_CELSIUS_K, Array
-from ebullio._fluids import coolprop
-from ebullio._fluids.catalogue import FILES
+from ebullio._fluids import FILES, coolprop
 
 Json = dict[str, Any]
 

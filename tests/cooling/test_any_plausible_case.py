@@ -5,6 +5,7 @@ import random
 import pytest
 
 import ebullio
+from ebullio._base.outputs import COLUMNS, SUMMARY
 
 BOILING = ["Novec 7000", "Novec 649", "SF33", "R1233zd(E)", "R1224yd(Z)", "FC-72", "R245fa", "Novec 7100"]
 SINGLE_PHASE = ["Therminol D-12", "mineral oil", "silicone oil"]
@@ -72,13 +73,13 @@ def test_it_ends_with_its_energy_and_its_mass_accounted_for(strategy, seed):
         conditions={"ambient_c": draw.uniform(-10, 45), "initial_c": draw.uniform(15, 45), "initial_soc": 0.9},
         solver={"radial_cells": 8, "axial_cells": 10},
     )
-    summary = ebullio.simulate(case).summary
+    result = ebullio.simulate(case)
+    summary = result.summary
     assert summary["energy_error"] < 1e-4
     assert -25 < summary["min_cell_c"] <= summary["peak_cell_c"] < 120
     assert 0 <= summary.get("boiled_off_g", 0) <= summary.get("coolant_mass_g", 0)
-    assert set(summary) & {key for kind in ebullio.Cooling.members.values() for key in kind.reports} <= set(
-        case.cooling.reports
-    )
+    assert {key for key, value in summary.items() if isinstance(value, float)} <= set(SUMMARY)
+    assert set(result.timeseries) <= set(COLUMNS)
 
 
 def test_the_two_methods_agree_on_a_jacket_that_starts_to_melt():

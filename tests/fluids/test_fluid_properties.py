@@ -167,9 +167,10 @@ def test_air_is_a_nearly_ideal_gas_that_follows_sutherlands_law(t_c):
 
 
 @given(st.floats(-200, 600), st.sampled_from(["Novec 7000", "mineral oil", "air"]))
-def test_enthalpy_can_be_inverted_even_past_the_table(t_c, name):
+def test_enthalpy_rises_with_the_specific_heat_even_past_the_table(t_c, name):
     fluid = get_fluid(name)
-    assert fluid.bulk_temperature(fluid.bulk(t_c).enthalpy) == pytest.approx(t_c, abs=1e-7)
+    rise = fluid.bulk(t_c + 0.5).enthalpy - fluid.bulk(t_c - 0.5).enthalpy
+    assert rise == pytest.approx(fluid.bulk(t_c).specific_heat, rel=0.35 if fluid.boils else 0.01)
 
 
 @given(st.floats(-50, 150))

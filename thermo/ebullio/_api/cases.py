@@ -11,7 +11,25 @@ from ebullio._studies.case import Case, inputs_of, read_case
 
 
 def load_case(source: str | Path, changes: Mapping[str, Any] | None = None) -> Case:
-    """Read a case file or a built-in example, with values changed by dotted path as in `Case.replace`."""
+    """Read a case file or a built-in example.
+
+    Parameters
+    ----------
+    source
+        The path of a TOML file, or the name of an example. `ebullio list` shows the names.
+    changes
+        Values to change by dotted path, as in `Case.replace`. They are applied before the case is checked.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or a key or a value is wrong. The message names it.
+
+    Examples
+    --------
+    >>> ebullio.load_case("boiling-3c", {"cooling.liquid_l": 0.5}).cooling.liquid_l
+    0.5
+    """
     path = Path(source)
     try:
         is_file = path.is_file()

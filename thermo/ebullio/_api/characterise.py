@@ -4,7 +4,7 @@ from pathlib import Path
 
 from ebullio._api.cases import as_case
 from ebullio._api.outcome import Drawings, Outcome, already_drawn
-from ebullio._base.files import write_toml
+from ebullio._base.files import json_ready, write_toml
 from ebullio._base.schema import FORMAT
 from ebullio._cell.cell import Cell
 from ebullio._report.characterise.text import cell_verdict, describe_cell
@@ -14,15 +14,24 @@ from ebullio._studies.characterise.study import Study
 
 
 class CharacteriseResult(Outcome):
-    """What `characterise` built."""
+    """What `characterise` returns.
+
+    Attributes
+    ----------
+    case
+        The case that was studied.
+    summary
+        A dict, as `--json` prints it.
+    cell
+        The new cell, as `cell.toml` holds it. `Case(cell=...)` takes it.
+    """
 
     _FILES = ("report.html", "summary.json", "cell.toml")
 
     def __init__(self, case: Case, study: Study) -> None:
-        super().__init__(case, study.summary)
+        super().__init__(case, json_ready(study.summary))
         self._study = study
         self.cell = Cell.parse(study.summary["cell"])
-        """The new cell, as `cell.toml` holds it. `Case(cell=...)` takes it."""
 
     def _drawings(self) -> Drawings:
         from ebullio._report.characterise.figures import characterise_figures
@@ -44,6 +53,23 @@ class CharacteriseResult(Outcome):
 
 
 def characterise(case: Case | str | Path) -> CharacteriseResult:
-    """Build a cell from the tests in the case's `[characterise]`. What they do not settle stays as in its `[cell]`."""
+    """Build a cell from the tests in `[characterise]`. What they do not settle stays as it is in `[cell]`.
+
+    Parameters
+    ----------
+    case
+        A `Case`, the path of a case file, or the name of a built-in example.
+
+    Raises
+    ------
+    InputError
+        If the case has no `[characterise]`, or a test's file cannot be used.
+
+    Examples
+    --------
+    >>> cell = ebullio.characterise("characterise-data-sheet").cell
+    >>> cell.electrical.model
+    'lumped'
+    """
     case = as_case(case)
     return CharacteriseResult(case, build_cell(case))

@@ -13,7 +13,19 @@ from ebullio._studies.design.trial import Trial
 
 
 class CompareResult(DesignResult):
-    """It has `passed` if every strategy could be run and, where there are limits, one finishes the load within them."""
+    """What `compare` returns.
+
+    It has `passed` if every strategy could be run and, where there are limits, one finishes the load within them.
+
+    Attributes
+    ----------
+    case
+        The case that was studied.
+    summary
+        A dict, as `--json` prints it.
+    cases
+        Each strategy's own case, by name, to simulate, size or sweep.
+    """
 
     _FILES = ("report.html", "summary.json", "table.csv")
     _report: ComparisonReport
@@ -33,13 +45,31 @@ class CompareResult(DesignResult):
         }
         super().__init__(case, summary, [{"name": name, **row} for name, row in rows.items()], ["name"])
         self.cases = cases
-        """Each strategy's own case, by name, to simulate, size or sweep."""
 
 
 def compare(case: Case | str | Path, *, workers: int | None = None, scheduler: str | None = None) -> CompareResult:
-    """Run each `[[compare]]` strategy. One that fails is a row with its `error`.
+    """Run each `[[compare]]` strategy on the same load. One that fails is a row with its `error`.
 
-    `workers` and `scheduler` are as in `sweep`.
+    Parameters
+    ----------
+    case
+        A `Case`, the path of a case file, or the name of a built-in example.
+    workers
+        The number of processes. By default every core is used, if the work is large enough.
+    scheduler
+        The address of a Dask scheduler to use instead.
+
+    Raises
+    ------
+    InputError
+        If the case has no `[[compare]]`, or one of its entries is wrong.
+
+    Examples
+    --------
+    >>> fans = [{"name": f"{speed} m/s", "cooling.speed_m_s": speed} for speed in (1, 5)]
+    >>> table = ebullio.compare(ebullio.load_case("air-3c", {"compare": fans}), workers=1).table
+    >>> table["peak_cell_c"].is_monotonic_decreasing
+    True
     """
     case = as_case(case)
     return CompareResult(case, *run_variants(case, choose_executor(workers, scheduler)))

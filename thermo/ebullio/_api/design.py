@@ -46,6 +46,9 @@ class DesignResult(Outcome):
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {self._report.verdict().headline}>"
 
+    def _tone(self) -> str:
+        return self._report.verdict().tone
+
     def _drawings(self) -> Drawings:
         return self._report.drawings()
 

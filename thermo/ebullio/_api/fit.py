@@ -19,7 +19,17 @@ if TYPE_CHECKING:
 
 
 class FitResult(Outcome):
-    """What `fit` found. It has `passed` unless a run broke its `[limits]`."""
+    """What `fit` returns. It has `passed` unless a run broke its `[limits]`.
+
+    Attributes
+    ----------
+    case
+        The case that was studied.
+    summary
+        A dict, as `--json` prints it.
+    fitted
+        The first fitted run's case with the values that were found, as `fitted.toml` holds it.
+    """
 
     _FILES = ("report.html", "summary.json", "fitted.toml")
 
@@ -28,7 +38,6 @@ class FitResult(Outcome):
         self._found = found
         self._first = next(one for one in found.predictions if one.test.is_fitted)
         self.fitted = self._first.case
-        """The first fitted run's case with the values found, as `fitted.toml` holds it."""
 
     @cached_property
     def runs(self) -> dict[str, "Result"]:
@@ -60,6 +69,25 @@ class FitResult(Outcome):
 
 
 def fit(case: Case | str | Path) -> FitResult:
-    """Fit the values that `[fit]` names to the case's thermocouples, camera frames and voltage."""
+    """Fit the values that `[fit]` names to the case's thermocouples, camera frames and voltage.
+
+    Parameters
+    ----------
+    case
+        A `Case`, the path of a case file, or the name of a built-in example.
+
+    Raises
+    ------
+    InputError
+        If the case has no `[fit]` or no measurements, or a parameter is not a number of the case.
+    SolverError
+        If the case is valid, but no solution is found.
+
+    Examples
+    --------
+    >>> calibration = ebullio.fit("fit-convection")
+    >>> round(calibration.fitted.cooling.h_w_m2k)
+    30
+    """
     case = as_case(case)
     return FitResult(case, calibrate(case))

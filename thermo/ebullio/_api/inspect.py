@@ -22,7 +22,13 @@ class _LogOptions(Model):
 
 
 class InspectResult:
-    """What `inspect` read."""
+    """What `inspect` returns.
+
+    Attributes
+    ----------
+    summary
+        A dict, as `--json` prints it.
+    """
 
     def __init__(self, source: str | Path, settings: Mapping[str, Any]) -> None:
         self._path, self._camera = resolve_path(source), None
@@ -54,6 +60,7 @@ class InspectResult:
         return log_figure(self._log)
 
     def save_plot(self, path: Path) -> Path:
+        """Write that figure to a file, and return its path."""
         if path.resolve() == self._path:
             raise InputError(f"{path} is the file being read. Choose another --out.")
         with replacing(path) as temporary:
@@ -62,8 +69,25 @@ class InspectResult:
 
 
 def inspect(source: str | Path, settings: Mapping[str, Any] | None = None) -> InspectResult:
-    """Read a log or frames as a case would. The answer has a `summary` and a `plot()`.
+    """Read a log or thermal-camera frames as a case would, to check how they are understood.
 
-    `settings` are the case's keys for the file, as in `{"columns.time": "t"}` or `{"camera.interval_s": 2}`.
+    Parameters
+    ----------
+    source
+        A file, or a folder or pattern of frames.
+    settings
+        The case's keys for it, as in `{"columns.time": "t"}` or `{"camera.interval_s": 2}`.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> _ = Path("log.csv").write_text("time_s,current_a\\n0,1\\n10,1\\n")
+    >>> ebullio.inspect("log.csv").summary["rows"]
+    2
     """
     return InspectResult(source, settings or {})

@@ -18,7 +18,15 @@ if TYPE_CHECKING:
 
 
 class LifeResult(Outcome):
-    """What `life` found."""
+    """What `life` returns.
+
+    Attributes
+    ----------
+    case
+        The case that was studied.
+    summary
+        A dict, as `--json` prints it.
+    """
 
     _FILES = ("report.html", "summary.json", "capacity.csv", "law.toml")
 
@@ -53,6 +61,25 @@ class LifeResult(Outcome):
 
 
 def life(case: Case | str | Path) -> LifeResult:
-    """Predict capacity fade by the case's `[life]`: fitted if it has checks, and on its duty if it has one."""
+    """Predict capacity fade by the case's `[life]`. The law is fitted if there are capacity checks.
+
+    Parameters
+    ----------
+    case
+        A `Case`, the path of a case file, or the name of a built-in example.
+        With a load and cooling, the cells age on that duty.
+
+    Raises
+    ------
+    InputError
+        If the case has no `[life]`, or its checks cannot be read.
+    SolverError
+        If the case is valid, but no solution is found.
+
+    Examples
+    --------
+    >>> ebullio.life("life-law").summary["cycles_to_end_of_life"] > 100
+    True
+    """
     case = as_case(case)
     return LifeResult(case, study_life(case))

@@ -11,6 +11,7 @@ from ebullio._base.errors import InputError, quoted, suggestion
 from ebullio._base.files import files_under, write_json
 from ebullio._base.host import SETTINGS_LOCK
 from ebullio._base.staging import staging
+from ebullio._report.page import render_for_notebook
 from ebullio._studies.case import Case, refuse_to_overwrite
 
 if TYPE_CHECKING:
@@ -46,11 +47,26 @@ class Outcome:
 
     @property
     def figure_names(self) -> list[str]:
-        """What `plot` can draw."""
+        """The names of the figures that `plot` can draw."""
         return list(self._drawings())
 
     def plot(self, name: str | None = None) -> "Figure":
-        """A new matplotlib figure, by its name in `figure_names`. By default the first."""
+        """Draw a new matplotlib figure. It does not use pyplot.
+
+        Parameters
+        ----------
+        name
+            One of `figure_names`. By default the first.
+
+        Raises
+        ------
+        InputError
+            If there is no such figure.
+
+        Examples
+        --------
+        >>> ebullio.simulate("air-3c").plot("temperature").savefig("temperature.png")
+        """
         drawings = self._drawings()
         if not drawings:
             raise InputError("This result has nothing to draw.")
@@ -61,9 +77,24 @@ class Outcome:
         return drawings[name]()
 
     def save(self, folder: str | Path) -> Path:
-        """Write the report and the data into a folder, in place of any result there. Returns the report's path.
+        """Write the report and the data, and return the report's path.
 
-        A save that fails or is killed leaves the old result or the new one.
+        A save that fails or is killed leaves either the old result or the new one.
+
+        Parameters
+        ----------
+        folder
+            It is made if it does not exist. A result that is there already is replaced.
+
+        Raises
+        ------
+        InputError
+            If a file cannot be written, or is one of the case's own inputs.
+
+        Examples
+        --------
+        >>> ebullio.life("life-law").save("life").name
+        'report.html'
         """
         from ebullio._report.style import default_settings
 
@@ -86,6 +117,13 @@ class Outcome:
         parts = [gist, "" if self.passed else "a limit is broken", "with a caution" * is_cautious]
         said = ", ".join(filter(None, parts))
         return f"<{type(self).__name__}{f' {self.case.name!r}' * bool(self.case.name)}{': ' * bool(said)}{said}>"
+
+    def _repr_html_(self) -> str:
+        return render_for_notebook(str(self), self._tone())
+
+    def _tone(self) -> str:
+        """That of the verdict: "pass", "warn", "fail" or "plain"."""
+        return "fail" if not self.passed else "warn" if self.summary.get("cautions") else "plain"
 
     def _gist(self) -> str:
         """A few words for `repr`."""

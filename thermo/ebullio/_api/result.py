@@ -10,8 +10,9 @@ from ebullio._api.outcome import Drawings, Outcome, as_path
 from ebullio._base.errors import InputError, quoted
 from ebullio._base.staging import recover
 from ebullio._report import labels
+from ebullio._report.page import Picture, render_for_notebook
 from ebullio._report.run import store, vtk
-from ebullio._report.run.text import describe_run
+from ebullio._report.run.text import describe_run, run_verdict
 from ebullio._simulation.fields import Field
 from ebullio._simulation.run import Run, run_scenario
 from ebullio._studies.band import Band, can_boil, study_band
@@ -24,7 +25,15 @@ if TYPE_CHECKING:
 
 
 class Result(Outcome):
-    """What one simulation found. `simulate` and `load_result` make it."""
+    """The outcome of one simulation. `simulate`, `Simulation.result` and `load_result` make it.
+
+    Attributes
+    ----------
+    case
+        The case as it was run, with its start filled in.
+    summary
+        A dict of the run's numbers, its verdict, events, cautions, warnings and assumptions.
+    """
 
     _FILES = ("report.html", "timeseries.csv", "summary.json", "field.npz", "case.toml")
 
@@ -35,13 +44,32 @@ class Result(Outcome):
 
     @cached_property
     def timeseries(self) -> "pd.DataFrame":
-        """One row for each output interval, and one at the end of each step."""
+        """A pandas DataFrame with a row for each output interval, and one at the end of each step."""
         import pandas as pd
 
         return pd.DataFrame(self._run.series)
 
     def field(self, time_s: float | None = None, cell: int | Literal["hottest"] = "hottest") -> Field:
-        """One cell's r-z temperatures at a time, by default the last."""
+        """One cell's temperatures at one time, interpolated between the snapshots that the run kept.
+
+        Parameters
+        ----------
+        time_s
+            By default the end of the run.
+        cell
+            Its index in the pack, or "hottest" for the one that is hottest at that time.
+
+        Raises
+        ------
+        InputError
+            If the time is outside the run, or there is no such cell.
+
+        Examples
+        --------
+        >>> field = ebullio.simulate("air-3c").field(time_s=600)
+        >>> field.temperature_c.shape == (field.z_mm.size, field.r_mm.size)
+        True
+        """
         fields = self._run.fields
         return fields.at(fields.time_s[-1] if time_s is None else time_s, cell)
 
@@ -50,7 +78,22 @@ class Result(Outcome):
     ) -> Path:
         """Write one cell as a solid for ParaView, in millimetres, and return the path.
 
-        A ".vtu" file holds one time, by default the last. A ".pvd" file holds the whole run, as an animation.
+        Parameters
+        ----------
+        path
+            A ".vtu" file holds one time. A ".pvd" file holds the whole run, as an animation.
+        time_s, cell
+            As in `field`.
+
+        Raises
+        ------
+        InputError
+            If the suffix is neither of those, or the file cannot be written.
+
+        Examples
+        --------
+        >>> ebullio.simulate("air-3c").save_vtk("cell.vtu", time_s=600).name
+        'cell.vtu'
         """
         path, fields, placed = as_path(path), self._run.fields, self._run.arrangement
 
@@ -72,6 +115,12 @@ class Result(Outcome):
 
     def __str__(self) -> str:
         return describe_run(self._run)
+
+    def _repr_html_(self) -> str:
+        return render_for_notebook(str(self), self._tone(), Picture(self.plot("temperature")))
+
+    def _tone(self) -> str:
+        return run_verdict(self._run).tone
 
     def _gist(self) -> str:
         summary = self.summary
@@ -105,14 +154,56 @@ class Result(Outcome):
 
 
 def simulate(case: Case | str | Path) -> Result:
-    """Run one case."""
+    """Run a case's load on its cell or pack, with its cooling. To give the load step by step, use `Simulation`.
+
+    Parameters
+    ----------
+    case
+        A `Case`, the path of a case file, or the name of a built-in example.
+        It needs `[cell]`, `[load]` and `[cooling]`.
+
+    Returns
+    -------
+    Result
+        The summary, the time series and the fields. A broken limit is no error: see its `passed`.
+
+    Raises
+    ------
+    InputError
+        If the case is wrong or incomplete.
+    SolverError
+        If the case is valid, but no solution is found.
+
+    Examples
+    --------
+    >>> result = ebullio.simulate("boiling-3c")
+    >>> result.passed, round(result.summary["peak_cell_c"])
+    (True, 40)
+    """
     began_s = time.thread_time()
     found = run_scenario(as_case(case))
     return Result(found, time.thread_time() - began_s)
 
 
 def load_result(folder: str | Path) -> Result:
-    """Open what `ebullio run` or `Result.save` wrote, given the folder or a file in it. Nothing is simulated."""
+    """Open what `ebullio run` or `Result.save` wrote. Nothing is simulated.
+
+    Parameters
+    ----------
+    folder
+        The result's folder, or one of its files.
+
+    Raises
+    ------
+    InputError
+        If a file is missing, damaged, from another run or of a newer format.
+
+    Examples
+    --------
+    >>> report = ebullio.simulate("air-3c").save("air")
+    >>> ebullio.load_result("air").summary["completed"]
+    True
+    """
     folder = as_path(folder)
     folder = folder.parent if folder.name in Result._FILES else folder
     recover(folder)

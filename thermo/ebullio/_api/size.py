@@ -13,16 +13,26 @@ from ebullio._studies.fill import BaseFill
 
 
 class SizeResult(DesignResult):
-    """It has `passed` unless no value in the range works."""
+    """What `size` returns. It has `passed` unless no value in the range works.
+
+    Attributes
+    ----------
+    case
+        The case that was studied.
+    summary
+        A dict, as `--json` prints it.
+    value
+        A value that works, next to one that does not. None if all in the range work, or none does.
+    sized
+        The case at that value or, if there is none, at the one nearest to the limits.
+    """
 
     _FILES = ("report.html", "summary.json", "table.csv", "sized.toml")
     _report: SizingReport
 
     def __init__(self, case: Case, parameter: str, search: Search) -> None:
         self.value = search.answer.works if search.answer else None
-        """A value that works, next to one that does not. None if all in the range work, or none does."""
         self.sized = BaseFill(without_studies(case)).variant({parameter: search.nearest})
-        """The case at that value or, if there is none, at the one nearest to the limits."""
         self._report = SizingReport(case, self.sized, parameter, search)
         summary = {
             "format": FORMAT,
@@ -47,7 +57,24 @@ class SizeResult(DesignResult):
 
 
 def size(case: Case | str | Path) -> SizeResult:
-    """Find the value of `size.parameter` at which the load is just finished within `[limits]`."""
+    """Find the value of `size.parameter` at which the load is just finished within `[limits]`.
+
+    Parameters
+    ----------
+    case
+        A `Case`, the path of a case file, or the name of a built-in example.
+
+    Raises
+    ------
+    InputError
+        If the case has no `[size]`, or its parameter is not a number of the case.
+
+    Examples
+    --------
+    >>> sizing = ebullio.size("size-c-rate")
+    >>> sizing.passed and ebullio.simulate(sizing.sized).passed
+    True
+    """
     case = as_case(case)
     if case.size is None:
         raise InputError('There is nothing to size. Add [size], as in parameter = "load.scale" and between = [0.5, 5].')

@@ -17,7 +17,17 @@ from ebullio._studies.design.sweep import run_points
 
 
 class SweepResult(DesignResult):
-    """It has `passed` unless there are limits and no design meets them: in a Monte Carlo, in every sample."""
+    """What `sweep` returns.
+
+    It has `passed` unless there are limits and no design meets them: in a Monte Carlo, in every sample.
+
+    Attributes
+    ----------
+    case
+        The case that was studied.
+    summary
+        A dict, as `--json` prints it.
+    """
 
     _FILES = ("report.html", "summary.json", "table.csv", POINTS_FILE)
     _report: SweepReport
@@ -58,9 +68,27 @@ def sweep(
 ) -> SweepResult:
     """Run every point of `[sweep]`. One that fails is a row with its `error`.
 
-    With a folder in `out`, each point is kept there as it finishes, and one that is there already is not run again.
-    `workers` is a number of processes; by default every core is used once that pays. `scheduler` is the address of a
-    Dask scheduler to use instead.
+    Parameters
+    ----------
+    case
+        A `Case`, the path of a case file, or the name of a built-in example.
+    out
+        A folder in which each point is kept as it finishes. A point that is there already is not run again.
+    workers
+        The number of processes. By default every core is used, if the work is large enough.
+    scheduler
+        The address of a Dask scheduler to use instead.
+
+    Raises
+    ------
+    InputError
+        If the case has no `[sweep]`, or the folder cannot be written.
+
+    Examples
+    --------
+    >>> grid = {"conditions.ambient_c": [15, 25, 35]}
+    >>> len(ebullio.sweep(ebullio.load_case("air-3c", {"sweep": {"grid": grid}}), workers=1).table)
+    3
     """
     case, folder = as_case(case), None if out is None else as_path(out)
     if case.sweep is None:

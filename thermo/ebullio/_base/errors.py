@@ -9,7 +9,7 @@ from typing import Any
 
 
 class InputError(ValueError):
-    """A case, file or argument is wrong. The message names it and the mend."""
+    """A case, a file or an argument is wrong. The message says which, and how to correct it."""
 
 
 class SolverError(RuntimeError):

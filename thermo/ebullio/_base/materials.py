@@ -28,7 +28,12 @@ _ALIASES = {"aluminum": "aluminium", "stainless": "stainless steel", "pmma": "ac
 
 
 class Material(Model):
-    """A solid. In a case it can also be a name, such as "steel", "aluminium", "acrylic" or "nylon"."""
+    """A solid. In a case it can also be a name, such as "steel", "aluminium", "acrylic" or "nylon".
+
+    Examples
+    --------
+    >>> potting = ebullio.geometry.Material(k_w_mk=0.8, density_kg_m3=1600, specific_heat_j_kgk=1200)
+    """
 
     k_w_mk: float = Field(ge=0.001, le=1e4)
     """Thermal conductivity."""
@@ -47,10 +52,6 @@ class Material(Model):
             raise ValueError(f"unknown material {quoted(given)}. {suggestion(name, _TYPICAL)}")
         return dict(zip(("k_w_mk", "density_kg_m3", "specific_heat_j_kgk"), _TYPICAL[name], strict=True))
 
-    def box_kg(self, inside_m: Sequence[float], wall_m: float) -> float:
-        """The mass of a closed box of it."""
-        return self.density_kg_m3 * (math.prod(side + 2 * wall_m for side in inside_m) - math.prod(inside_m))
-
 
 ALUMINIUM = Material.parse("aluminium")
 
@@ -58,3 +59,8 @@ ALUMINIUM = Material.parse("aluminium")
 def typical(name: str) -> Any:
     """The default of a field that holds a material."""
     return Field(default=name, validate_default=True)
+
+
+def box_kg(material: Material, inside_m: Sequence[float], wall_m: float) -> float:
+    """The mass of a closed box."""
+    return material.density_kg_m3 * (math.prod(side + 2 * wall_m for side in inside_m) - math.prod(inside_m))

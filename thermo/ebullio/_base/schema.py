@@ -1,8 +1,10 @@
 """The base of every table in a case: frozen, strict about keys, and plain in its errors."""
 
+import inspect
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self, get_args, get_origin
 
@@ -11,6 +13,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationEr
 
 from ebullio._base.errors import InputError, as_chosen, quoted, suggestion
 from ebullio._base.explain import explain
+from ebullio._base.table_help import as_html, signature_of, with_keys
 
 FORMAT = 1
 """The version of what is stored: cases, cells, results and sweeps."""
@@ -73,20 +76,48 @@ def check_format(found: object) -> None:
 
 
 if TYPE_CHECKING:
-    from pydantic._internal._model_construction import ModelMetaclass as _PlainErrors
+    from pydantic._internal._model_construction import ModelMetaclass
 else:
+    ModelMetaclass = type(BaseModel)
 
-    class _PlainErrors(type(BaseModel)):
-        """A table built in Python fails as one in a file does. (An `__init__` would also catch nested tables.)"""
+
+class _TableClass(ModelMetaclass):
+    """With a metaclass of its own, mypy also lets a table take dicts and shorthands, as it does when it runs."""
+
+    if not TYPE_CHECKING:
 
         def __call__(cls, /, *arguments, **keys):
+            # A table built in Python fails as one in a file does. An `__init__` would also catch nested tables.
             try:
                 return super().__call__(*arguments, **keys)
             except ValidationError as error:
                 raise InputError(explain(error)) from None
 
+    def __dir__(cls) -> list[str]:
+        """Without the machinery of pydantic and of the schema, which would fill `help`."""
+        return [name for name in super().__dir__() if name[0] != "_" and name not in _machinery()]
 
-class Model(BaseModel, metaclass=_PlainErrors):
+    @property
+    def __signature__(cls) -> inspect.Signature:
+        """Without the annotations, which are not what a caller may give, and which fill pages."""
+        return signature_of(cls.model_fields, _sources_of(cls))  # type: ignore[attr-defined]
+
+    @__signature__.setter
+    def __signature__(cls, pydantics: object) -> None:
+        pass
+
+
+def _sources_of(table: Any) -> Mapping[str, str]:
+    """Keys that are not fields, but say where the starting values come from, with the meaning of each."""
+    return table.sources if "sources" in table.__class_vars__ else {}
+
+
+@cache
+def _machinery() -> set[str]:
+    return {*type.__dir__(Family), *Family.__annotations__, "sources"}
+
+
+class Model(BaseModel, metaclass=_TableClass):
     model_config = ConfigDict(
         frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True, defer_build=True
     )
@@ -94,9 +125,25 @@ class Model(BaseModel, metaclass=_PlainErrors):
     drops: ClassVar[Mapping[str, tuple[str, ...]]] = {}
     """Alternatives: an override that sets one of these keys in a table of this class drops the keys listed for it."""
 
+    _adjustable: ClassVar[tuple[str, ...]] = ()
+    """The keys that can change during a run."""
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **keys: Any) -> None:
+        super().__pydantic_init_subclass__(**keys)
+        cls.__doc__ = with_keys(cls.__doc__, cls.model_fields, _sources_of(cls))
+
+    def _repr_html_(self) -> str:
+        return as_html(type(self).__name__, dump(self))
+
     @classmethod
     def is_built_in(cls) -> bool:
         return cls.__module__.startswith("ebullio.")
+
+    def _is_adjustable(self, key: str) -> bool:
+        """Whether a key can change during a run. Any key that a user's class has added can."""
+        built_in = next(base for base in type(self).__mro__ if issubclass(base, Model) and base.is_built_in())
+        return key in self._adjustable or key not in built_in.model_fields
 
     @classmethod
     def extra_keys_of(cls) -> "type[Model] | None":

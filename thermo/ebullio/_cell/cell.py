@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import AfterValidator, Field, model_validator
@@ -62,7 +62,18 @@ class Rated(Model):
 
 
 class Cell(Model):
-    """A cylindrical cell. `preset` or `file` gives the starting values, and other keys change them."""
+    """A cylindrical cell. `preset` or `file` gives the starting values, and other keys change them.
+
+    Raises
+    ------
+    InputError
+        If a key or a value is wrong, or the parts leave no room for a jellyroll.
+
+    Examples
+    --------
+    >>> ebullio.Cell(preset="lg-m50", jellyroll={"k_radial_w_mk": 0.5}).effective()["k_radial_w_mk"]
+    0.5
+    """
 
     drops: ClassVar = {
         "preset": ("file",),
@@ -115,6 +126,10 @@ class Cell(Model):
     """What the tests behind its losses covered. `ebullio characterise` writes it."""
     provenance: dict[str, Literal["measured", "fitted", "assumed"]] | None = Field(None, max_length=200)
     """How each value was got, by its path within the cell. Reports list those that are assumed."""
+
+    if TYPE_CHECKING:
+
+        def __init__(self, **keys: Any) -> None: ...  # they can be dicts, shorthands and presets
 
     @classmethod
     def expand(cls, given: Any) -> Any:
@@ -179,6 +194,7 @@ class Cell(Model):
 
     @property
     def outer_diameter_mm(self) -> float:
+        """The diameter with the sleeve."""
         return self.diameter_mm + 2 * self.sleeve_mm
 
     def effective(self) -> dict[str, float]:
@@ -204,7 +220,7 @@ class Cell(Model):
         }
 
     def regions(self) -> tuple[Region, ...]:
-        """The parts that are present, from the outside in."""
+        """The parts that are present, from the outside in, each as an `ebullio.geometry.Region`."""
         roll = self.effective()
 
         def region(name: str, radius: float, base: float, top: float) -> Region:
@@ -238,7 +254,7 @@ class Cell(Model):
         return notes
 
     def doubts(self) -> Iterator[str]:
-        """Values that can be simulated, but that look as if they were given in another unit."""
+        """Warnings about values that can be simulated, but that look as if they were given in another unit."""
         if (model := self.electrical) is None:
             return
 

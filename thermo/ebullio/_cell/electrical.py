@@ -42,10 +42,25 @@ class ElectricalState(NamedTuple):
 
 
 class Drive(NamedTuple):
-    """What the cells go through, at points in time between which all is linear."""
+    """What `Electrical.losses` is given. Arrays are [times, cells], and are linear between the times.
+
+    Attributes
+    ----------
+    step_s
+        The length of each interval, [times − 1, 1]. It can be long.
+    current_a, c_rate
+        Positive in a discharge.
+    soc
+        The state of charge, as a fraction.
+    temperature_c
+        The jellyroll's mean.
+    ocv_v
+        The open-circuit voltage.
+    logged_v
+        A cell's logged voltage, for the `measured` model. It is None for any other.
+    """
 
     step_s: Array
-    """[times − 1, 1]."""
     current_a: Array
     c_rate: Array
     soc: Array
@@ -63,7 +78,23 @@ class Response(NamedTuple):
 
 
 class Electrical(Family):
-    """The keys that every electrical model has."""
+    """The keys that every electrical model has.
+
+    For a model of your own, subclass it, give `model` a default as its name, and define `losses`. This class counts the
+    charge, and turns the losses into heat.
+
+    Examples
+    --------
+    >>> class Resistor(ebullio.Electrical):
+    ...     model: str = "resistor"
+    ...     ohm: float
+    ...     def losses(self, drive, memory):
+    ...         return self.ohm * drive.current_a, memory
+    >>> changes = {"cell.electrical": Resistor(capacity_ah=2, ocv_v=3.3, entropic_mv_k=0, ohm=0.02)}
+    >>> case = ebullio.load_case("air-3c", changes | {"load.steps": ["Discharge at 5 A for 100 s"]})
+    >>> round(ebullio.simulate(case).summary["heat_j"])
+    50
+    """
 
     tag: ClassVar[str] = "model"
 
@@ -90,7 +121,20 @@ class Electrical(Family):
         return 0
 
     def losses(self, drive: Drive, memory: Array) -> tuple[Array, Array]:
-        """The open-circuit less the terminal voltage at every time, and the memory at the last."""
+        """The open-circuit voltage minus the terminal voltage, over a stretch of time. It must rise with the current.
+
+        Parameters
+        ----------
+        drive
+            The currents, states of charge and temperatures.
+        memory
+            The model's own states at the first time, [cells, states]. Do not alter it.
+
+        Returns
+        -------
+        tuple
+            The loss in V, [times, cells], and the memory at the last time.
+        """
         raise NotImplementedError
 
     def respond(

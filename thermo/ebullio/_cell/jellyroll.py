@@ -15,7 +15,12 @@ PLAUSIBLE = {"density_kg_m3": (100, 20_000), "specific_heat_j_kgk": (100, 10_000
 
 
 class Layer(Material):
-    """One kind of sheet in the winding, wet with electrolyte."""
+    """One kind of sheet in the winding, wet with electrolyte.
+
+    Examples
+    --------
+    >>> foil = ebullio.geometry.Layer(thickness_um=10, k_w_mk=398, density_kg_m3=8930, specific_heat_j_kgk=385)
+    """
 
     name: str = Field("", max_length=200)
     """A label."""

@@ -78,10 +78,7 @@ def _modes(directions: Array, stiffness: csr_array, capacity: Array) -> tuple[Ar
     if not directions.size:
         return uniform, np.zeros(1)
     rates, mixes = eigh(directions.T @ (stiffness @ directions), directions.T @ (capacity[:, None] * directions))
-    modes = directions @ mixes
-    # An eigenvector's sign depends on the build of LAPACK. Fix it, so that a saved state can move between machines.
-    modes *= np.where(np.cos(np.arange(len(modes))) @ modes < 0, -1, 1)
-    return np.hstack((uniform, modes)), np.concatenate(([0.0], rates))
+    return np.hstack((uniform, directions @ mixes)), np.concatenate(([0.0], rates))
 
 
 def _upper_band(matrix: csr_array) -> Array:

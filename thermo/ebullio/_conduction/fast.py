@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ebullio._base.numerics import phi_functions, recur
+from ebullio._base.numerics import follow, phi_functions, recur
 from ebullio._base.units import Array
 from ebullio._conduction.basis import reduce
 from ebullio._conduction.mesh import Mesh
@@ -27,6 +27,17 @@ class FastConduction:
         field_state = np.zeros(len(self.to_grid))
         field_state[0] = temperature_c / self.basis.shapes[0, 0]
         return field_state
+
+    def saved_basis(self) -> Array:
+        return self.basis.shapes.astype(np.float32)
+
+    def converted(self, field_state: Array, saved_basis: Array | None) -> Array:
+        # Another machine, or another release, finds slightly different shapes, with other signs.
+        if saved_basis is None or np.array_equal(saved_basis, self.saved_basis()):
+            return field_state
+        modes, projection = saved_basis.shape[1], saved_basis.T @ (self.mesh.heat_capacity[:, None] * self.basis.shapes)
+        converted = np.concatenate((field_state[..., :modes] @ projection, field_state[..., modes:]), axis=-1)
+        return converted.astype(field_state.dtype)
 
     def linearise(self, h: Array) -> "Modes":
         return Modes(self, h)
@@ -60,6 +71,18 @@ class Modes:
         if self._decay is None or self._decay.time is not window.time:  # a window is solved with one heat after another
             self._decay = Decay(self.rates, window.time)
         return ExactSolution(self, self._decay, window)
+
+    def response(self, time_s: Array, heat_w: Array, coolant_k: Array, reader: Array) -> Array:
+        """The rise of one cell from a uniform start, [times, outputs], when its wall is truly q = h (T − coolant).
+
+        `heat_w` is [times, zones], and `coolant_k` is the coolant's excess over the start. Both are linear between the
+        times. `reader` is [size, outputs]. This is `solve` for a caller that needs no iteration on the wall.
+        """
+        size, outputs = self.rates.size, self.to_field_state @ reader
+        inputs = np.column_stack((heat_w, coolant_k))
+        settled = np.vstack((self.heating, -self.h @ self.cooling)) / self.rates
+        amplitudes = follow(np.zeros(size), inputs @ settled, np.diff(time_s)[:, None] * self.rates)
+        return amplitudes @ outputs[:size] - np.outer(coolant_k, self.h @ outputs[size:])
 
     def sensitivity(self, duration: float) -> Array:
         exponent, size = np.maximum(self.rates * duration, 1e-12), self.rates.size

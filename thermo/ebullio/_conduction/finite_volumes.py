@@ -18,7 +18,7 @@ with arguments_hidden(), silenced("fipy"), environment_kept():
 def conductance(mesh: Mesh) -> csr_array:
     """The matrix K in W/K, as FiPy assembles it: K T is the heat that leaves each volume by conduction."""
     grid = mesh.fipy_mesh()
-    term = fipy.DiffusionTerm(coeff=face_conductivity(mesh))
+    term = fipy.DiffusionTerm(coeff=face_conductivity(mesh, grid))
     term.cacheMatrix()
     term.justResidualVector(var=fipy.CellVariable(mesh=grid, value=0.0), solver=LinearLUSolver())
     return csr_array(term.matrix.matrix * -mesh.fipy_scale)
@@ -32,7 +32,7 @@ class Equation:
         self._volume = mesh.volume
         self._change, self._source, self._sink = (fipy.CellVariable(mesh=grid, value=0.0) for _ in range(3))
         storage = fipy.TransientTerm(coeff=fipy.CellVariable(mesh=grid, value=mesh.heat_capacity / mesh.volume))
-        conduction = fipy.DiffusionTerm(coeff=face_conductivity(mesh))
+        conduction = fipy.DiffusionTerm(coeff=face_conductivity(mesh, grid))
         self._equation = storage == conduction + self._source - fipy.ImplicitSourceTerm(coeff=self._sink)
         self._solver = LinearLUSolver(tolerance=1e-12)  # the default takes slow heating for none
 
@@ -46,8 +46,7 @@ class Equation:
         return level + self._change.value
 
 
-def face_conductivity(mesh: Mesh) -> Any:
-    """A FiPy face variable: across each face, the harmonic mean of the conductivity along its normal."""
-    grid = mesh.fipy_mesh()
+def face_conductivity(mesh: Mesh, grid: Any) -> Any:
+    """A variable on FiPy's `grid`: across each face, the harmonic mean of the conductivity along its normal."""
     by_axis = [fipy.CellVariable(mesh=grid, value=values).harmonicFaceValue.value for values in mesh.conductivity]
     return fipy.FaceVariable(mesh=grid, value=np.choose(np.abs(np.asarray(grid.faceNormals)).argmax(axis=0), by_axis))

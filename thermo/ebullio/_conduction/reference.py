@@ -33,6 +33,12 @@ class FipyConduction:
     def uniform(self, temperature_c: float) -> Array:
         return np.concatenate((np.full(self.mesh.volume.size, temperature_c), np.zeros(self.mesh.face_area.size)))
 
+    def saved_basis(self) -> None:
+        return None
+
+    def converted(self, field_state: Array, saved_basis: Array | None) -> Array:
+        return field_state
+
     def linearise(self, h: Array) -> "LinearWall":
         return LinearWall(self.mesh, self._equation, h, self._rough.linearise(h))
 

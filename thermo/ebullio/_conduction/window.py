@@ -67,5 +67,11 @@ class Conduction(Protocol):
     def uniform(self, temperature_c: float) -> Array:
         """The field state of a cell at one temperature, [size]."""
 
+    def saved_basis(self) -> Array | None:
+        """What gives a stored field state its meaning, if the mesh alone does not."""
+
+    def converted(self, field_state: Array, saved_basis: Array | None) -> Array:
+        """Field states, [..., size], that were stored with `saved_basis`, as this method holds them."""
+
     def linearise(self, h: Array) -> Linearised:
         """The linear problem for wall coefficients in W/m²K, [faces]."""

@@ -2,20 +2,20 @@
 
 import math
 from collections.abc import Mapping
-from typing import ClassVar, Literal
+from typing import ClassVar
 
 import numpy as np
 from pydantic import Field
 
 from ebullio._base.schema import Fraction
 from ebullio._base.units import ATMOSPHERE_KPA, Array
-from ebullio._cooling.convection import free_coefficients, outside, range_warnings
+from ebullio._cooling.convection import film_temperature, free_coefficients, range_warnings
 from ebullio._cooling.omissions import crowded_k, open_base, wall_readings
 from ebullio._cooling.spacing import lattice_of
 from ebullio._cooling.strategy import Cooler, Cooling, Findings, Omission, hotter
 from ebullio._cooling.wall import Wall
-from ebullio._correlations import cross_flow
-from ebullio._correlations.properties import Phase
+from ebullio._correlations import cross_flow, ranges
+from ebullio._correlations.properties import Phase, at_pressure
 from ebullio._correlations.radiation import grey_flux, shaded_emissivity
 
 _FAN_EFFICIENCY = 0.5
@@ -26,11 +26,16 @@ _FRESH_AIR = (
 
 
 class Air(Cooling):
-    """Open air at the ambient temperature, still or blowing across the cell."""
+    """Open air at the ambient temperature, still or blowing across the cell.
 
-    reports: ClassVar = ("parasitic_power_w",)
+    Examples
+    --------
+    >>> fan = ebullio.cooling.Air(speed_m_s=3, emissivity=0.9)
+    """
 
-    kind: Literal["air"] = "air"
+    _adjustable: ClassVar = ("speed_m_s", "pressure_kpa", "emissivity", "natural_weight", "forced_weight")
+
+    kind: str = "air"
     speed_m_s: float = Field(0.0, ge=0, le=100)
     """The speed of the cross flow."""
     emissivity: Fraction = 0.0
@@ -60,7 +65,7 @@ class OpenAir(Cooler):
 
     def flux(self, wall_c: Array, state: float, ambient_c: float) -> Array:
         settings, wall = self._settings, self.wall
-        film = self._film((wall.mean(wall_c) + ambient_c) / 2)
+        film = self._film(film_temperature(wall, wall_c, ambient_c))
         difference = wall_c - ambient_c
         h: Array | float = free_coefficients(wall, film, difference)
         forced: Array | float = 0.0
@@ -90,12 +95,8 @@ class OpenAir(Cooler):
                 f"The fan's power is a lower bound: it speeds up only the air that meets the cells, and is "
                 f"{_FAN_EFFICIENCY:.0%} efficient."
             )
-            number = cross_flow.reynolds(film, settings.speed_m_s, wall.diameter_m)
-            valid = cross_flow.CYLINDER_LEAST_PECLET, math.inf
-            found.warnings += outside("Cross flow (Churchill and Bernstein)", "Re Pr", number * film.prandtl, valid)
-            found.warnings += outside(
-                "Flow over the ends (Churchill and Ozoe)", "Re", number, cross_flow.END_FACE_REYNOLDS
-            )
+            flow = film, settings.speed_m_s, wall.diameter_m
+            found.warnings += ranges.outside([*ranges.of_cross_flow(*flow), *ranges.of_end_face(*flow)])
         elif not settings.emissivity:
             found.warnings.append(
                 "Radiation is left out. In still air it carries up to half the heat: set cooling.emissivity."
@@ -111,4 +112,4 @@ class OpenAir(Cooler):
         return found
 
     def _film(self, film_c: float) -> Phase:
-        return self._air.bulk(film_c).at_pressure(self._settings.pressure_kpa / ATMOSPHERE_KPA)
+        return at_pressure(self._air.bulk(film_c), self._settings.pressure_kpa / ATMOSPHERE_KPA)

@@ -7,14 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ebullio._base.errors import InputError
+from ebullio._base.outputs import SUMMARY
 from ebullio._base.units import Array
 from ebullio._cooling.protocol_check import check_protocol
 from ebullio._cooling.sharing import share_hardware
 from ebullio._cooling.strategy import Cooler, Cooling, Exchange, Findings
 from ebullio._cooling.wall import Wall
-
-_ADDED = ("coolant_mass_g", "parasitic_power_w", "co2e_kg", "plate_mass_g")
-"""Summary keys that are totals over the strategies. Any other name that two of them use gets the face as a prefix."""
 
 
 def start_cooler(cooling: Cooling, wall: Wall) -> Cooler:
@@ -30,6 +29,8 @@ def _start(cooling: Cooling, wall: Wall) -> Cooler:
 
 
 class ByFace(Cooler):
+    """Where two of its parts use one name for an output, the later one gets its face as a prefix."""
+
     def __init__(self, wall: Wall, parts: list[Cooler], notes: Findings) -> None:
         super().__init__(wall)
         self.parts, self._notes = parts, notes
@@ -80,13 +81,21 @@ class ByFace(Cooler):
         for part, names, own in zip(self.parts, self._names, state, strict=True):
             found = part.findings({"time_s": history["time_s"]} | {k: history[name] for k, name in names.items()}, own)
             for key, value in found.summary.items():
-                if key in _ADDED:
+                if key in SUMMARY and SUMMARY[key].adds_up:
                     values = [one for one in (together.summary.get(key), value) if one is not None]
                     together.summary[key] = sum(values) if values else None
                 else:
                     together.summary[_distinct(key, together.summary, part)] = value
             together.add(replace(found, summary={}))
         return together
+
+    def _resume(self, first: "ByFace", state: tuple[Any, ...]) -> tuple[Any, ...]:
+        if [list(part.wall.spans) for part in self.parts] != [list(part.wall.spans) for part in first.parts]:
+            raise InputError(
+                "cooling: this would change which faces share their hardware. Faces whose tables differ at the start "
+                "must go on differing, and those whose tables are equal must change together."
+            )
+        return tuple(part._resume(old, own) for part, old, own in zip(self.parts, first.parts, state, strict=True))
 
     def _each(self, state: tuple[Any, ...]) -> Iterator[tuple[Cooler, Any, Any]]:
         return zip(self.parts, self._faces, state, strict=True)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from typing import ClassVar, Literal, NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 from pydantic import Field
@@ -30,11 +30,16 @@ _MATERIAL = ("melting_c", "melting_range_k", "latent_heat_kj_kg", "k_w_mk", "den
 
 
 class Pcm(Cooling):
-    """A jacket that melts. The defaults are round values for a paraffin. The ends are insulated."""
+    """A jacket that melts. The defaults are round values for a paraffin. The ends are insulated.
 
-    reports: ClassVar = ("peak_melted_fraction", "fully_melted_s", "coolant_mass_g", "parasitic_power_w")
+    Examples
+    --------
+    >>> wax = ebullio.cooling.Pcm(thickness_mm=4, melting_c=38)
+    """
 
-    kind: Literal["pcm"] = "pcm"
+    _adjustable: ClassVar = ("outside_h_w_m2k",)
+
+    kind: str = "pcm"
     thickness_mm: float | None = Field(None, ge=0.05, le=200)
     """By default as much as fills the space between the cells of a `[pack.layout]`, or else 3."""
     melting_c: Celsius = 35.0

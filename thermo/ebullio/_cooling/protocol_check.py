@@ -22,10 +22,16 @@ def check_protocol(cooling: Cooling, wall: Wall) -> Cooler:
     name = type(cooling).__name__
     if type(cooling).flux is Cooling.flux and type(cooling).start is Cooling.start:
         raise InputError(f"{name} must define flux(self, wall_c, ambient_c, wall) or start(self, wall).")
+    starter = next(base for base in type(cooling).__mro__ if "start" in vars(base))
+    if starter is not Cooling and starter.__module__.startswith("ebullio.") and type(cooling).flux is not Cooling.flux:
+        raise InputError(
+            f"{name}.flux would never be called, since {starter.__name__} has a cooler of its own. Define start, and "
+            "return a subclass of ebullio.cooling.Wrapper round super().start(wall)."
+        )
     cooler = cooling.start(wall)
     if not isinstance(cooler, Cooler):
         raise InputError(f"{name}.start must return an instance of ebullio.Cooler, not {quoted(cooler)}.")
-    if type(cooling).start is not Cooling.start:
+    if not starter.__module__.startswith("ebullio."):
         name = type(cooler).__name__
     if getattr(cooler, "wall", None) is not wall:
         raise InputError(f"{name}.__init__ must call super().__init__(wall).")

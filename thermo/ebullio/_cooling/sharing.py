@@ -6,10 +6,11 @@ from itertools import combinations
 from typing import Any
 
 from ebullio._base.errors import InputError
-from ebullio._cooling.bath.settings import Bath
-from ebullio._cooling.flow import Flow
+from ebullio._cooling.bath.strategy import Bath
+from ebullio._cooling.flow.strategy import Flow
 from ebullio._cooling.pcm import Pcm
-from ebullio._cooling.plate.settings import Plate
+from ebullio._cooling.plate.strategy import Plate
+from ebullio._cooling.simple import Fixed
 from ebullio._cooling.strategy import Cooling, Findings
 from ebullio._cooling.wall import FACES
 
@@ -77,10 +78,12 @@ def _hardware(table: Cooling) -> tuple[type, Any]:
     """What is equal between two tables that describe one piece of hardware."""
     if isinstance(table, Bath | Pcm):
         return type(table), None
+    if type(table) is Fixed:  # there is nothing to share, and faces that are apart can be changed apart during a run
+        return Fixed, id(table)
     if isinstance(table, Flow):
-        return Flow, (table.fluid, table.speed_m_s, table.flow_l_min)
+        return type(table), (table.fluid, table.speed_m_s, table.flow_l_min)
     if isinstance(table, Plate):
-        return Plate, _keys(table.sink, *_NO_HEAT)
+        return type(table), _keys(table.sink, *_NO_HEAT)
     return type(table), _keys(table)
 
 
@@ -90,16 +93,16 @@ def _keys(table: Any, *without: str) -> dict[str, Any]:
 
 def _conflicts(group: Group) -> Findings:
     """Keys of the hardware that its faces give different values."""
-    found, lead, kind = Findings(), next(iter(group.tables)), type(group.strategy)
-    free = _OF_A_FACE.get(kind, ())
+    found, lead, strategy = Findings(), next(iter(group.tables)), group.strategy
+    free = next((keys for kind, keys in _OF_A_FACE.items() if isinstance(strategy, kind)), ())
     used, *others = (_keys(one.sink if isinstance(one, Plate) else one, *free) for one in group.tables.values())
     keys = {key for other in others for key, value in other.items() if value != used[key]}
-    if keys and kind is Bath:
+    if keys and isinstance(strategy, Bath):
         raise InputError(
             f"cooling: the faces name two baths, which differ in {' and '.join(sorted(keys))}, but a cell stands in "
             "one. Set the bath in [cooling]."
         )
-    for key in sorted(keys) if kind is not Pcm else ():  # a jacket is only ever on the side
+    for key in sorted(keys) if not isinstance(strategy, Pcm) else ():  # a jacket is only ever on the side
         text = f"The faces share one stream, so the {key} of the {lead} holds for them all."
         if key in _NO_HEAT:
             found.warnings.append(text)

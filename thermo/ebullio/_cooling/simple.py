@@ -1,6 +1,6 @@
 """The two plain boundary conditions: `insulated` and `fixed`."""
 
-from typing import Literal
+from typing import ClassVar
 
 import numpy as np
 from pydantic import Field
@@ -13,18 +13,30 @@ from ebullio._correlations.radiation import grey_flux
 
 
 class Insulated(Cooling):
-    """No heat crosses the wall."""
+    """No heat crosses the wall.
 
-    kind: Literal["insulated"] = "insulated"
+    Examples
+    --------
+    >>> base_only = ebullio.cooling.Insulated(bottom=ebullio.cooling.Fixed(h_w_m2k=1500))
+    """
+
+    kind: str = "insulated"
 
     def flux(self, wall_c: Array, ambient_c: float, wall: Wall) -> Array:
         return np.zeros_like(wall_c)
 
 
 class Fixed(Cooling):
-    """A coefficient that you know, or want to fit."""
+    """A coefficient that you know, or want to fit.
 
-    kind: Literal["fixed"] = "fixed"
+    Examples
+    --------
+    >>> chilled = ebullio.cooling.Fixed(h_w_m2k=500, coolant_c=15)
+    """
+
+    _adjustable: ClassVar = ("h_w_m2k", "coolant_c", "emissivity")
+
+    kind: str = "fixed"
     h_w_m2k: float = Field(ge=0, le=1e9)
     """The heat-transfer coefficient."""
     coolant_c: Celsius | None = None

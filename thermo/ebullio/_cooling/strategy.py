@@ -6,6 +6,7 @@ from typing import Any, ClassVar, NamedTuple, Self
 
 from pydantic import model_validator
 
+from ebullio._base.errors import quoted
 from ebullio._base.overrides import merge
 from ebullio._base.schema import Family, Model, dump
 from ebullio._base.units import Array
@@ -13,18 +14,30 @@ from ebullio._cooling.wall import FACES, Wall
 
 
 class Exchange(NamedTuple):
-    """What passed between the cells and a cooler over one step. Arrays are [cells, faces]."""
+    """What passed between the cells and a cooler over one step. `Cooler.advance` is given it.
+
+    Attributes
+    ----------
+    duration_s
+        The step's length.
+    mean_flux, final_flux
+        W/m² out of the cells, [cells, faces]: the mean over the step, and the value at its end. A cooler that accounts
+        for exactly the mean conserves energy.
+    mean_wall_c, final_wall_c
+        The wall's temperatures, in the same way.
+    ambient_c
+        The mean over the step.
+    extra_w
+        Other heat into the coolant, such as that of balancing resistors.
+    """
 
     duration_s: float
     mean_flux: Array
-    """W/m² out of the cells. Account for exactly this, and energy is conserved."""
     final_flux: Array
     mean_wall_c: Array
     final_wall_c: Array
     ambient_c: float
-    """The mean over the step."""
     extra_w: float
-    """Other heat into the coolant, such as that of balancing resistors."""
 
 
 class Omission(NamedTuple):
@@ -48,17 +61,32 @@ def hotter(kelvin: float) -> dict[str, float]:
 
 @dataclass
 class Findings:
-    """What a part of the model has to say once a run is over."""
+    """What a cooler reports once a run is over.
+
+    Attributes
+    ----------
+    summary
+        Numbers to add to the run's summary, by key.
+    warnings, assumptions
+        Lists of sentences.
+    cautions
+        Sentences that each give a reason why the verdict may not hold. The summary lists them among its warnings too.
+
+    Examples
+    --------
+    >>> ebullio.Findings({"peak_block_c": 41.5}, assumptions=["The block loses no heat."]).summary
+    {'peak_block_c': 41.5}
+    """
 
     summary: dict[str, Any] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)
     cautions: list[str] = field(default_factory=list)
-    """Reasons that the verdict may not hold. The summary lists them among its warnings too."""
     omissions: list[Omission] = field(default_factory=list)
     """Ebullio's own, which may change."""
 
     def add(self, other: "Findings") -> None:
+        """Add another's numbers and sentences to these."""
         self.summary |= other.summary
         self.warnings += other.warnings
         self.assumptions += other.assumptions
@@ -67,10 +95,29 @@ class Findings:
 
 
 class Cooler:
-    """A strategy at work. Only `flux` is required.
+    """The cooling of one run, as `Cooling.start` returns it. A subclass must define `flux`, and may define the rest.
 
-    A cooler keeps nothing that changes: the solver holds its `state`, and may try one step several times. The state
-    can be any value that is not altered in place. By default it is the heat removed so far, in J.
+    A cooler keeps nothing that changes: the solver holds its *state*, and may try one step several times. The state can
+    be any value that is not altered in place. By default it is the heat removed so far, in J.
+
+    Parameters
+    ----------
+    wall
+        The faces that it cools. It is kept as `self.wall`.
+
+    Examples
+    --------
+    >>> class Film(ebullio.Cooler):
+    ...     def flux(self, wall_c, state, ambient_c):
+    ...         return 50 * (wall_c - ambient_c)
+    ...     def readings(self, wall_c, flux, state, ambient_c):
+    ...         return {"removed_j": state}
+    >>> class Metered(ebullio.Cooling):
+    ...     kind: str = "metered"
+    ...     def start(self, wall):
+    ...         return Film(wall)
+    >>> "removed_j" in ebullio.simulate(ebullio.load_case("air-3c", {"cooling": Metered()})).timeseries
+    True
     """
 
     gap_k_w_mk = 0.026
@@ -80,18 +127,19 @@ class Cooler:
         self.wall = wall
 
     def initial_state(self) -> Any:
+        """The state at the start of the run."""
         return 0.0
 
     def flux(self, wall_c: Array, state: Any, ambient_c: float) -> Array:
-        """W/m² out of each face of each cell. It must be continuous in the temperatures and in the state."""
+        """W/m² out of the cells, [cells, faces], as `wall_c` is. It must be continuous in `wall_c` and the state."""
         raise NotImplementedError
 
     def advance(self, state: Any, exchange: Exchange) -> Any:
-        """The state at the end of a step."""
+        """A new state for the end of a step, from that at its start."""
         return state + self.heat_j(exchange)
 
     def heat_j(self, exchange: Exchange) -> float:
-        """All the heat that a step gives the coolant."""
+        """All the heat that a step gives the coolant, in J."""
         return (self.wall.total(exchange.mean_flux) + exchange.extra_w) * exchange.duration_s
 
     def energy_j(self, state: Any) -> Mapping[str, float]:
@@ -110,11 +158,26 @@ class Cooler:
         """Summary keys and notes, from `time_s` and each reading through the run, and from the last state."""
         return Findings()
 
+    def _resume(self, first: Any, state: Any) -> Any:
+        """Take over in the middle of a run that `first`, a cooler of the same class, began. Returns the new state."""
+        return state
+
 
 class Cooling(Family):
     """The keys that every cooling strategy has.
 
-    A strategy is a subclass with its own `kind` and keys. It overrides `flux` or, if it has a state, `start`.
+    For a strategy of your own, subclass it and give `kind` a default as its name. Define `flux` or, if it has a state
+    or something to report, `start`. The built-in strategies are in `ebullio.cooling`.
+
+    Examples
+    --------
+    >>> class Jet(ebullio.Cooling):
+    ...     kind: str = "jet"
+    ...     h_w_m2k: float
+    ...     def flux(self, wall_c, ambient_c, wall):
+    ...         return self.h_w_m2k * (1 - wall.z_m / wall.height_m) * (wall_c - ambient_c)
+    >>> ebullio.simulate(ebullio.load_case("air-3c", {"cooling": Jet(h_w_m2k=200)})).summary["completed"]
+    True
     """
 
     tag: ClassVar[str] = "kind"
@@ -141,10 +204,13 @@ class Cooling(Family):
         return {**given, **{name: merge(shared, given[name], model=cls) for name in partial_faces(given)}}
 
     @model_validator(mode="after")
-    def _faces_have_no_faces(self) -> Self:
-        for name, own in self.by_face().items():
-            if own.by_face():
-                raise ValueError(f"{name} is one face, and cannot have faces of its own")
+    def _is_consistent(self) -> Self:
+        for name, inner in self:
+            if isinstance(inner, Cooling) and inner.by_face():
+                what = "is one face" if name in FACES else "is held by another strategy"
+                raise ValueError(f"{name} {what}, and cannot have faces of its own")
+        if self.is_built_in() and self.kind != (own := type(self).model_fields["kind"].default):
+            raise ValueError(f"kind = {quoted(self.kind)}: that of {type(self).__name__} is {own!r}")
         return self
 
     def by_face(self) -> dict[str, "Cooling"]:
@@ -152,7 +218,7 @@ class Cooling(Family):
         return {name: own for name in FACES if (own := getattr(self, name)) is not None}
 
     def flux(self, wall_c: Array, ambient_c: float, wall: Wall) -> Array:
-        """W/m² out of each face of each cell, for a strategy that has no state."""
+        """W/m² out of the cells, [cells, faces], as `wall_c` is. This is for a strategy that has no state."""
         raise NotImplementedError
 
     def start(self, wall: Wall) -> Cooler:
@@ -174,11 +240,12 @@ def partial_faces(table: Mapping[str, Any]) -> list[str]:
     return [name for name in FACES if isinstance(table.get(name), Mapping) and "kind" not in table[name]]
 
 
-def strategies_of(cooling: Cooling | None) -> dict[str, Cooling]:
-    """The table and those of its faces, by their paths in a case."""
+def strategies_of(cooling: Cooling | None, path: str = "cooling") -> dict[str, Cooling]:
+    """The table, those of its faces and any that a user's strategy holds, by their paths in a case."""
     if cooling is None:
         return {}
-    return {"cooling": cooling} | {f"cooling.{name}": own for name, own in cooling.by_face().items()}
+    inner = (strategies_of(table, f"{path}.{key}") for key, table in cooling if isinstance(table, Cooling))
+    return {path: cooling} | {at: table for tables in inner for at, table in tables.items()}
 
 
 def is_default(table: Model, key: str) -> bool:

@@ -18,13 +18,28 @@ FACES = ("side", "bottom", "top")
 
 @dataclass(frozen=True, eq=False)
 class Wall:
-    """The faces of one cell's mesh that a strategy cools: the side from the base up, then the bottom, then the top.
+    """The faces that a strategy cools: the side from the base up, then the bottom, then the top.
 
-    Arrays that a strategy takes and returns are [cells, faces], in this order.
+    The arrays that a strategy takes and returns are [cells, faces], in this order. Only the attributes below and the
+    methods `total` and `mean` are public.
+
+    Attributes
+    ----------
+    face
+        "side", "bottom" or "top", [faces].
+    area_m2, r_m, z_m
+        Each face's area and its centre, [faces]. z is 0 at the base.
+    cells
+        The number of cells.
+    row
+        Each cell's row in `[pack.layout]`, or 0, [cells].
+    diameter_m, height_m
+        The outside of one cell.
+    initial_c, ambient_c
+        Both at the start of the run.
     """
 
     face: NDArray[np.str_]
-    """"side", "bottom" or "top"."""
     area_m2: Array
     r_m: Array
     z_m: Array
@@ -35,7 +50,6 @@ class Wall:
     cells: int
     initial_c: float
     ambient_c: float
-    """At the start."""
     arrangement: Arrangement | None = None
     tables: Mapping[str, Any] = field(default_factory=dict)
     """Where a case has tables for its faces: the one that holds on each face that this strategy acts on."""

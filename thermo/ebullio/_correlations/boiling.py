@@ -4,10 +4,13 @@ Each nucleate correlation makes the heat flux a power of the wall's superheat. S
 `PowerLaw` that results serves every face of every cell.
 """
 
+from __future__ import annotations
+
 import math
 from typing import Literal, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ebullio._base.units import GRAVITY_M_S2, ZERO_CELSIUS_K, Array
 from ebullio._correlations.properties import Saturation
@@ -23,15 +26,26 @@ _STEPHAN_ABDELSALAM_POWER_OF_FLUX = {"general": 0.674, "refrigerant": 0.745}
 
 
 class PowerLaw(NamedTuple):
-    """A boiling curve, q = coefficient × superheat^exponent."""
+    """Nucleate boiling, as q = coefficient × superheat^exponent. It holds only under the critical heat flux.
+
+    Attributes
+    ----------
+    coefficient
+        The heat flux in W/m² at a superheat of 1 K.
+    exponent
+        About 3.
+    """
 
     coefficient: float
-    """The heat flux at a superheat of 1 K, W/m²."""
     exponent: float
 
-    def flux(self, superheat_k: Array | float) -> Array:
-        """Heat flux in W/m², which is 0 at and below saturation."""
+    def flux(self, superheat_k: ArrayLike) -> Array:
+        """The heat flux in W/m² of a wall this far above saturation. It is 0 at and below saturation."""
         return self.coefficient * np.maximum(superheat_k, 0.0) ** self.exponent
+
+    def superheat(self, flux_w_m2: ArrayLike) -> Array:
+        """The superheat in K that carries this heat flux. It is the inverse of `flux`."""
+        return (np.maximum(flux_w_m2, 0.0) / self.coefficient) ** (1 / self.exponent)
 
 
 def cooper(saturation: Saturation, roughness_um: float) -> PowerLaw:

@@ -40,7 +40,12 @@ def coefficients(phase: Phase, speed: float, bore: float, edges: Array) -> Array
 
 
 def pressure_drop(phase: Phase, speed: float, bore: float, length: float, laminar: float = ROUND_TUBE) -> float:
-    """Pa from entry to exit, (f L/d + 1.5) ρ u²/2. Darcy's f is `laminar` / Re, or (0.79 ln Re − 1.64)^−2."""
+    """Pa from entry to exit. `laminar` is f Re in laminar flow.
+
+        Δp = (f L/d + 1.5) ρ u²/2
+
+    In a round duct, Darcy's f is 64 / Re in laminar flow, and (0.79 ln Re − 1.64)^−2 in turbulent flow.
+    """
     slow, fast, turbulence = _regimes(reynolds(phase, speed, bore))
     friction = (1 - turbulence) * laminar / slow + turbulence * _turbulent_friction(fast)
     return (friction * length / bore + _END_LOSSES) * phase.density * speed**2 / 2

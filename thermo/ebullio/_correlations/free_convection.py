@@ -34,13 +34,12 @@ def rayleigh(phase: Phase, difference_k: Array | float, length: float) -> Array:
 
 def upright_cylinder(phase: Phase, difference_k: Array, z_edges: Array, diameter: float) -> Array:
     """The coefficient of each of the n side faces, `difference_k[..., n]`, between n + 1 rising `z_edges` in m.
+    The mean is shared among them as in a laminar layer, h ∝ z^−¼. That layer starts at the bottom of a wall that lifts
+    the fluid, and at the top of one that sinks it. Each face uses its own temperature difference.
 
     An isothermal wall's mean is Churchill and Chu's for a plate, times Popiel's correction for curvature:
 
         Nu = (0.825 + 0.387 Ra^(1/6) / (1 + (0.492/Pr)^(9/16))^(8/27))² × (1 + B(Pr) (√32 Gr^−¼ H/D)^C(Pr))
-
-    It is shared among the faces as in a laminar layer, h ∝ z^−¼. That layer starts at the bottom of a wall that lifts
-    the fluid, and at the top of one that sinks it. Each face uses its own temperature difference.
 
     Churchill and Chu, Int. J. Heat Mass Transfer 18 (1975) 1323, doi:10.1016/0017-9310(75)90243-4.
     Popiel, Wojtkowiak and Bober, Exp. Thermal Fluid Sci. 32 (2007) 607, doi:10.1016/j.expthermflusci.2007.07.003.

@@ -4,43 +4,68 @@ from typing import NamedTuple
 
 
 class Phase(NamedTuple):
-    """A liquid or a gas at one temperature."""
+    """A liquid or a gas at one temperature.
+
+    Attributes
+    ----------
+    density
+        kg/m³.
+    specific_heat
+        J/kg K, at constant pressure.
+    conductivity
+        W/m K.
+    viscosity
+        Pa s.
+    expansion
+        1/K, by volume and at constant pressure.
+    enthalpy
+        J/kg, from a zero that differs between fluids.
+    """
 
     density: float
-    """kg/m³"""
     specific_heat: float
-    """J/kg K, at constant pressure"""
     conductivity: float
-    """W/m K"""
     viscosity: float
-    """Pa s"""
     expansion: float
-    """1/K, by volume and at constant pressure"""
     enthalpy: float
-    """J/kg, from a zero that differs between fluids"""
 
     @property
     def prandtl(self) -> float:
+        """The Prandtl number."""
         return self.specific_heat * self.viscosity / self.conductivity
-
-    def at_pressure(self, atmospheres: float) -> "Phase":
-        """An ideal gas that was at 1 atm. Only its density changes."""
-        return self if atmospheres == 1 else self._replace(density=self.density * atmospheres)
 
 
 class Saturation(NamedTuple):
-    """A liquid and its vapour in equilibrium."""
+    """A liquid and its vapour in equilibrium.
+
+    Attributes
+    ----------
+    temperature_c
+        °C.
+    pressure
+        Pa, absolute.
+    liquid, vapour
+        The properties of each phase.
+    latent_heat
+        J/kg.
+    surface_tension
+        N/m.
+    reduced_pressure
+        The pressure divided by the critical pressure.
+    molar_mass
+        kg/mol.
+    """
 
     temperature_c: float
     pressure: float
-    """Pa"""
     liquid: Phase
     vapour: Phase
     latent_heat: float
-    """J/kg"""
     surface_tension: float
-    """N/m"""
     reduced_pressure: float
-    """Pressure over critical pressure"""
     molar_mass: float
-    """kg/mol"""
+
+
+def at_pressure(gas: Phase, atmospheres: float) -> Phase:
+    """An ideal gas that was at 1 atm. Only its density changes."""
+    return gas if atmospheres == 1 else gas._replace(density=gas.density * atmospheres)

@@ -6,13 +6,10 @@ import re
 import sys
 import unicodedata
 from functools import cache
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from ebullio._base.errors import InputError, quoted
-
-FILES = Path(__file__).parent / "files"
-"""What experiments/build_fluids.py writes."""
+from ebullio._fluids import FILES
 
 _LONGEST_NAME = 100
 _SOLUTION = re.compile(r"(?P<name>.+?)\s*(?:-\s*(?P<percent>\d+(?:\.\d+)?)\s*%|\[\s*(?P<fraction>\d*\.?\d+)\s*\])")

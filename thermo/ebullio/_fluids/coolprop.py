@@ -11,7 +11,7 @@ import numpy as np
 
 from ebullio._base.errors import InputError
 from ebullio._base.units import ATMOSPHERE_KPA, ZERO_CELSIUS_K, Array
-from ebullio._fluids.catalogue import FILES
+from ebullio._fluids import FILES
 from ebullio._fluids.table import HIGHEST_C, LOWEST_C, Curves, enthalpy_from, grid, refined
 
 SUFFIX = "-Ebullio"

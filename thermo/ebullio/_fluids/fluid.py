@@ -54,10 +54,6 @@ class Fluid:
         """The liquid (saturated, if the fluid boils, and so also when it is superheated), or a gas at 1 atm."""
         return Phase._make(self._bulk.at(t_c))
 
-    def bulk_temperature(self, enthalpy: float) -> float:
-        """The temperature at which `bulk` has this enthalpy."""
-        return self._bulk.temperature_where(_ENTHALPY, enthalpy)
-
     def vapour_pressure(self, t_c: float) -> float | None:
         """The pressure below which the liquid would boil, even if it is single-phase here. None if it is unknown."""
         pressure = self._vapour_pressure.at(t_c)[0] if self._vapour_pressure else math.nan

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Literal, Self
 import numpy as np
 from pydantic import Field, field_validator, model_validator
 
-from ebullio._base.materials import ALUMINIUM, Material
+from ebullio._base.materials import ALUMINIUM, Material, box_kg
 from ebullio._base.schema import Model
 from ebullio._base.units import Array
 from ebullio._geometry.arrangement import Arrangement
@@ -23,7 +23,12 @@ _ROUGHNESS_M = 2e-5  # what still parts two cells that touch
 
 
 class Layout(Model):
-    """Upright cells in rows, filled in the order of their index. A coolant that flows meets the first row first."""
+    """Upright cells in rows, filled in the order of their index. A coolant that flows meets the first row first.
+
+    Examples
+    --------
+    >>> honeycomb = ebullio.geometry.Layout(pattern="hexagonal", gap_mm=2)
+    """
 
     pattern: Literal["square", "hexagonal"] = "square"
     """Whether the rows are in line or staggered."""
@@ -55,34 +60,36 @@ class Layout(Model):
             raise ValueError("material needs wall_mm")
         return self
 
-    def columns_for(self, cells: int) -> int:
-        if self.columns:
-            return self.columns
-        square = math.ceil(math.sqrt(cells))
-        full = next(count for count in range(square, cells + 1) if cells % count == 0)
-        if full**2 <= _MOST_OBLONG * cells:
-            return full
-        return min(range(square, math.ceil(1.3 * square)), key=lambda count: -cells % count)
 
-    def walls_kg(self, inside_m: Sequence[float]) -> float:
-        return (self.material or ALUMINIUM).box_kg(inside_m, (self.wall_mm or 0.0) / 1e3)
+def columns_for(layout: Layout, cells: int) -> int:
+    """The number of cells in each row."""
+    if layout.columns:
+        return layout.columns
+    square = math.ceil(math.sqrt(cells))
+    full = next(count for count in range(square, cells + 1) if cells % count == 0)
+    if full**2 <= _MOST_OBLONG * cells:
+        return full
+    return min(range(square, math.ceil(1.3 * square)), key=lambda count: -cells % count)
 
-    def arrange(self, cells: int, diameter_m: float, height_m: float) -> Arrangement:
-        return _arrange(self, cells, diameter_m, height_m)
 
-    def neighbours(self, placed: Arrangement, diameter_m: float, height_m: float, k_w_mk: float) -> "csr_array":
-        """G in W/K, such that G T is the heat that each cell gives to its neighbours."""
-        # Straight across the gap, which is gap + x²/R wide at x from its throat, out to half a radius each way.
-        slenderness = math.sqrt(diameter_m / 2 / max(placed.gap_m, _ROUGHNESS_M))
-        each = self.contact_w_k + 2 * k_w_mk * height_m * slenderness * math.atan(slenderness / 2)
-        return each * placed.neighbours(diameter_m)
+def walls_kg(layout: Layout, inside_m: Sequence[float]) -> float:
+    return box_kg(layout.material or ALUMINIUM, inside_m, (layout.wall_mm or 0.0) / 1e3)
+
+
+def conductances(layout: Layout, placed: Arrangement, diameter_m: float, height_m: float, k_w_mk: float) -> "csr_array":
+    """G in W/K, [cells, cells], such that G T is the heat that each cell gives to its neighbours."""
+    # Straight across the gap, which is gap + x²/R wide at x from its throat, out to half a radius each way.
+    slenderness = math.sqrt(diameter_m / 2 / max(placed.gap_m, _ROUGHNESS_M))
+    each = layout.contact_w_k + 2 * k_w_mk * height_m * slenderness * math.atan(slenderness / 2)
+    return each * placed.neighbours(diameter_m)
 
 
 @lru_cache(maxsize=8)
-def _arrange(layout: Layout, cells: int, diameter: float, height: float) -> Arrangement:
+def arrange(layout: Layout, cells: int, diameter: float, height: float) -> Arrangement:
+    """Place cells of this outer diameter and height, in m."""
     hexagonal, gap = layout.pattern == "hexagonal", layout.gap_mm / 1e3
     margin = gap if layout.margin_mm is None else layout.margin_mm / 1e3
-    row, column = np.divmod(np.arange(cells), layout.columns_for(cells))
+    row, column = np.divmod(np.arange(cells), columns_for(layout, cells))
     pitch, inset = diameter + gap, margin + diameter / 2
     x = inset + pitch * (column + hexagonal * (row % 2) / 2)
     y = inset + pitch * row * (math.sqrt(3) / 2 if hexagonal else 1.0)

@@ -11,6 +11,7 @@ from ebullio._lab.logs.schema import LogFile
 from ebullio._loads.load import Group, Load, Trace
 from ebullio._loads.profiles import PROFILES
 from ebullio._loads.vehicle import Vehicle
+from ebullio._pack.layout import columns_for
 from ebullio._pack.pack import Pack
 from ebullio._report import labels
 from ebullio._report.cooling_words import cooling_words, walls_words
@@ -84,7 +85,7 @@ def _pack(pack: Pack, cooling: Cooling | None) -> Iterator[str]:
     wired = f"{pack.count:,} cells, {pack.series} in series and {pack.parallel} in parallel"
     yield wired + ", wired as strings" * (pack.wiring == "strings") if pack.count > 1 else "a single cell"
     if layout := pack.layout:
-        rows = f"{'staggered ' * (layout.pattern == 'hexagonal')}rows of {layout.columns_for(pack.count)}"
+        rows = f"{'staggered ' * (layout.pattern == 'hexagonal')}rows of {columns_for(layout, pack.count)}"
         yield f"they stand in {rows}, {f'with gaps of {layout.gap_mm:g} mm' if layout.gap_mm else 'and touch'}"
         if layout.wall_mm and not any(vessel.wall_mm for vessel in vessels_of(cooling)):
             yield f"the enclosure has {walls_words(layout.wall_mm, layout.material)}"

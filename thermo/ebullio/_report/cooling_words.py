@@ -1,17 +1,19 @@
 """The cooling hardware in words. A strategy is known by its class, since a user's own may share a built-in's `kind`."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import Any
 
 from ebullio._base.errors import plural
 from ebullio._base.materials import ALUMINIUM, Material
 from ebullio._base.schema import Model, dump
 from ebullio._cooling.air import Air
-from ebullio._cooling.bath.settings import Bath, Condenser, Vessel
-from ebullio._cooling.boiling import Boiling
-from ebullio._cooling.flow import Flow
+from ebullio._cooling.bath.settings import Condenser, Vessel
+from ebullio._cooling.bath.strategy import Bath
+from ebullio._cooling.boiling_curve import Boiling
+from ebullio._cooling.flow.strategy import Flow
 from ebullio._cooling.pcm import Pcm
-from ebullio._cooling.plate.settings import HeatPipe, Liquid, Peltier, Plate, Refrigerant, Sink
+from ebullio._cooling.plate.settings import HeatPipe, Liquid, Peltier, Refrigerant, Sink
+from ebullio._cooling.plate.strategy import Plate
 from ebullio._cooling.simple import Fixed, Insulated
 from ebullio._cooling.strategy import Cooling, is_default
 from ebullio._cooling.wall import FACES
@@ -97,6 +99,10 @@ def _strategy(cooling: Cooling, face: str = "") -> Iterator[str]:
             yield "insulated, so that no heat leaves"
         case _:
             yield _users_own("strategy", cooling)
+            return
+    if not cooling.is_built_in():
+        built_in = next(base for base in type(cooling).__mro__ if base.__module__.startswith("ebullio."))
+        yield f"this is changed by {_users_own('strategy', cooling, getattr(built_in, 'model_fields', ()))}"
 
 
 def _bath(bath: Bath) -> Iterator[str]:
@@ -182,8 +188,8 @@ def _sink(sink: Sink) -> Iterator[str]:
         yield f"the plate is {thickness_mm:g} mm thick"
 
 
-def _users_own(noun: str, table: Cooling | Sink) -> str:
-    keys = _keys(table)
+def _users_own(noun: str, table: Cooling | Sink, described: Collection[str] = ()) -> str:
+    keys = {key: value for key, value in _keys(table).items() if key not in described}
     return f'a {noun} of the user\'s own, "{table.kind}"' + f", with {value_words('', keys)}" * bool(keys)
 
 

@@ -1,5 +1,7 @@
 """Words, units and number formats for any summary key, time-series column or dotted path.
 
+A run's own outputs are declared in `_base/outputs.py`. Any other key is labelled from its name.
+
 >>> label("peak_cell_c"), unit("peak_cell_c"), number("peak_cell_c", 36.218)
 ('Hottest point', '°C', '36.2')
 >>> quantity("cooling.condenser.ua_w_k", 0.29312), axis_label("pump_power_w")
@@ -14,42 +16,10 @@ from collections.abc import Iterable, Mapping
 from numbers import Integral, Real
 from typing import Any
 
+from ebullio._base.outputs import OUTPUTS
+
 MISSING = "–"
 
-_LABELS = {
-    "peak_cell_c": "Hottest point",
-    "peak_core_c": "Peak core, mid-height",
-    "peak_surface_c": "Peak surface, mid-height",
-    "peak_liquid_c": "Peak liquid temperature",
-    "peak_gradient_k": "Peak gradient in a cell",
-    "peak_spread_k": "Peak spread between cells",
-    "min_cell_c": "Coldest point",
-    "time_outside_window_s": "Time outside the window",
-    "heat_j": "Heat made",
-    "heat_irreversible_j": "Irreversible heat",
-    "heat_reversible_j": "Reversible heat",
-    "energy_wh": "Energy delivered",
-    "charge_ah": "Charge delivered",
-    "chf_margin": "Margin to critical heat flux",
-    "boiled_off_g": "Fluid boiled off",
-    "boiling_onset_s": "Boiling starts at",
-    "liquid_l": "Liquid volume",
-    "enclosure_l": "Enclosure volume",
-    "co2e_kg": "CO₂-equivalent of the fluid",
-    "soc": "State of charge",
-    "final_soc": "Final state of charge",
-    "core_c": "Core at mid-height",
-    "surface_c": "Surface at mid-height",
-    "max_c": "Hottest point",
-    "level_mm": "Level of the liquid",
-    "peak_outlet_c": "Peak coolant outlet",
-    "stop_reason": "End of the run",
-    "energy_error": "Error in the energy balance",
-    "superheat_k": "Wall superheat",
-    "peak_condenser_w": "Condenser's peak duty",
-    "condenser_w": "Condenser's duty",
-    "condenser_flow_l_min": "Condenser's coolant flow",
-}
 _WORDS = {
     **{"min": "lowest", "max": "highest", "soc": "SoC", "rmse": "RMSE", "ocv": "OCV", "ua": "UA", "chf": "CHF"},
     **{"pcm": "PCM", "cop": "COP", "bms": "BMS", "gwp": "GWP"},
@@ -75,14 +45,18 @@ def label(key: str) -> str:
     """A dotted path into the case is left as it is, since that is how the user wrote it."""
     if sensor := _SENSOR.fullmatch(key):
         return f"{label(sensor[2])} of {sensor[1]}"
-    if key in _LABELS or "." in key:
-        return _LABELS.get(key, key)
+    if key in OUTPUTS:
+        return OUTPUTS[key].label
+    if "." in key:
+        return key
     words = " ".join(_WORDS.get(word, word) for word in _SUFFIX.sub("", key).split("_"))
     return words[:1].upper() + words[1:]
 
 
 def unit(key: str) -> str:
     """Empty for a pure number. A fraction in a summary is shown in per cent."""
+    if key in OUTPUTS:
+        return OUTPUTS[key].unit
     if _is_fraction(key):
         return "%"
     suffix = _SUFFIX.search(re.sub(r"(\.value)?(\[\d+\])*$", "", key))
@@ -179,4 +153,4 @@ def short_names(names: Iterable[str], longest: int) -> list[str]:
 
 
 def _is_fraction(key: str) -> bool:
-    return "." not in key and bool(_FRACTIONS.search(key))
+    return OUTPUTS[key].unit == "%" if key in OUTPUTS else "." not in key and bool(_FRACTIONS.search(key))

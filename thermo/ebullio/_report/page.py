@@ -36,6 +36,7 @@ if TYPE_CHECKING:
     from jinja2 import Environment
     from matplotlib.figure import Figure
 
+_TONES = {"pass": "#17754a", "warn": "#d98a00", "fail": "#b92b27", "plain": "#1767a8"}
 _MOST_SVG_BYTES = 1_500_000
 _FONTS = b"font-family: system-ui, 'Segoe UI', Roboto, Helvetica, Arial, sans-serif"
 
@@ -214,6 +215,12 @@ def render_page(
         version=VERSION,
     )
     return html.encode(errors="replace").decode()  # a file's name can hold bytes that are not text
+
+
+def render_for_notebook(text: str, tone: str, picture: Picture | None = None) -> str:
+    """The terminal's text beside a bar in the verdict's colour. It brings no style sheet, so it suits any theme."""
+    fragment = _templates().get_template("notebook.html").render(text=text, colour=_TONES[tone], picture=picture)
+    return fragment.encode(errors="replace").decode()
 
 
 def write_page(

@@ -19,6 +19,7 @@ from ebullio._geometry.cylinder import CylinderMesh
 from ebullio._loads.segment import Nominal
 from ebullio._pack.battery import Battery
 from ebullio._pack.bms import Bms
+from ebullio._pack.layout import arrange, columns_for, conductances
 from ebullio._pack.network import Network
 from ebullio._pack.pack import Pack
 from ebullio._simulation.measurements import Measurements, read_camera
@@ -66,7 +67,7 @@ def build(scenario: Scenario, start_s: float, load_notes: Findings) -> Setup:
     check_memory(scenario, mesh.volume.size, mesh.face_area.size)
 
     battery = _battery(scenario, pack, start.initial_soc)
-    placed = pack.layout.arrange(pack.count, *_size_m(cell)) if pack.layout else None
+    placed = arrange(pack.layout, pack.count, *_size_m(cell)) if pack.layout else None
     wall = Wall.of(mesh, pack.count, start.initial_c, float(start.ambient.at(start_s)), placed)
     cooler = start_cooler(cooling, wall)
     measurements = Measurements(log, start.measured, read_camera(scenario))
@@ -100,7 +101,7 @@ def cooling_system(scenario: Scenario, cooling: Cooling, cooler: Cooler, ambient
     layout, placed, neighbours = scenario.pack and scenario.pack.layout, cooler.wall.arrangement, None
     if layout and placed and cooler.wall.cells > 1:
         size_m = _size_m(scenario.cell)
-        neighbours = layout.neighbours(placed, *size_m, cooler.gap_k_w_mk) / (math.pi * math.prod(size_m))
+        neighbours = conductances(layout, placed, *size_m, cooler.gap_k_w_mk) / (math.pi * math.prod(size_m))
     has_users_code = not all(strategy.is_built_in() for strategy in strategies_of(cooling).values())
     return CoolingSystem(cooler, ambient, neighbours, has_users_code)
 
@@ -129,7 +130,7 @@ def _filled(scenario: Scenario, start: Start) -> Scenario:
     }
     tables: dict[str, Model] = {"conditions": scenario.conditions.model_copy(update=settled)}
     if (pack := scenario.pack) and pack.layout:
-        layout = pack.layout.model_copy(update={"columns": pack.layout.columns_for(pack.count)})
+        layout = pack.layout.model_copy(update={"columns": columns_for(pack.layout, pack.count)})
         tables["pack"] = pack.model_copy(update={"layout": layout})
     return scenario.model_copy(update=tables)
 

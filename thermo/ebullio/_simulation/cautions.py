@@ -94,13 +94,15 @@ def _extrapolation(cell: Cell, recorder: Recorder) -> Iterator[str]:
 
 def _vacuum(sealed: Vessel, limited: Collection[str], summary: Summary) -> Iterator[str]:
     """A floor in `[limits]` shows that the vessel is built for it."""
-    if "min_pressure_kpa" not in limited:
-        least_kpa = summary["min_pressure_kpa"]
-        if least_kpa < _VACUUM_KPA["closed over air" if sealed.air_kpa is None else "degassed"]:
-            yield (
-                f"The pressure falls to {least_kpa:.3g} kPa, a vacuum of {ATMOSPHERE_KPA - least_kpa:.0f} kPa. The "
-                "walls must carry that, and the seals must keep air out. If they do, limit min_pressure_kpa."
-            )
+    expected_kpa = _VACUUM_KPA["closed over air" if sealed.air_kpa is None else "degassed"]
+    if (
+        "min_pressure_kpa" not in limited
+        and (least_kpa := summary.get("min_pressure_kpa", expected_kpa)) < expected_kpa
+    ):
+        yield (
+            f"The pressure falls to {least_kpa:.3g} kPa, a vacuum of {ATMOSPHERE_KPA - least_kpa:.0f} kPa. The "
+            "walls must carry that, and the seals must keep air out. If they do, limit min_pressure_kpa."
+        )
 
 
 def _venting(sealed: Vessel, limited: Collection[str], summary: Summary) -> Iterator[str]:

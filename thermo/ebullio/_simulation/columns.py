@@ -1,6 +1,8 @@
 """The columns of the time series over one window. A name that starts with "_" is used only by the summary."""
 
-from typing import NamedTuple
+from bisect import bisect_left
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,6 +18,8 @@ class Columns(NamedTuple):
     """At the knots."""
     probes: Array | None
     """[knots, probes], if there are any."""
+    sensors: Sequence[str]
+    """The names of the first probes. The others are the camera's."""
 
 
 def electrical_columns(step: StepResult, network: Network) -> dict[str, Array]:
@@ -56,3 +60,30 @@ def thermal_columns(step: StepResult) -> dict[str, Array]:
         columns["_core_c"] = temperatures.cell_core_c.max(axis=1)
         columns["_surface_c"] = temperatures.cell_surface_c.max(axis=1)
     return columns
+
+
+def row_at(
+    time_s: float, step: StepResult, columns: Columns, readings: Sequence[Mapping[str, float]]
+) -> dict[str, float]:
+    """The time series' row at a time inside a window. `readings` are the cooler's, at `step.reading_times_s`."""
+    own = _at(time_s, step.fine_time_s, columns.electrical) | _at(time_s, step.time_s, columns.thermal)
+    by_name = {name: [values[name] for values in readings] for name in readings[-1] if name not in own}
+    row = {"time_s": time_s} | own | _at(time_s, step.reading_times_s, by_name)
+    row = {name: value for name, value in row.items() if not name.startswith("_")}
+    if columns.probes is not None:
+        row |= _at(
+            time_s, step.time_s, dict(zip(map(predicted_column, columns.sensors), columns.probes.T, strict=False))
+        )
+    return row
+
+
+def predicted_column(sensor: str) -> str:
+    return f"{sensor}_predicted_c"
+
+
+def _at(time_s: float, times_s: Any, columns: Mapping[str, Any]) -> dict[str, float]:
+    """Linear interpolation. For one time, this is much faster than `np.interp` on each column."""
+    after = min(max(bisect_left(times_s, time_s), 1), len(times_s) - 1)
+    back = max(float((times_s[after] - time_s) / (times_s[after] - times_s[after - 1])), 0.0)
+    pairs = ((name, float(values[after - 1]), float(values[after])) for name, values in columns.items())
+    return {name: last + back * (first - last) for name, first, last in pairs}

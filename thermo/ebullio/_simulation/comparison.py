@@ -6,6 +6,7 @@ import numpy as np
 
 from ebullio._base.units import Array, Mask
 from ebullio._loads.segment import rising
+from ebullio._simulation.columns import predicted_column
 from ebullio._simulation.measurements import Measurements
 from ebullio._simulation.recorder import Recorder
 from ebullio._simulation.scenario import Scenario, model_of
@@ -79,7 +80,7 @@ class Compared:
         return kept
 
     def _add_sensor(self, name: str, channel: "Channel | None", knots_s: Array, predicted: Array) -> None:
-        self.columns[f"{name}_predicted_c"] = np.interp(self._rows_s, knots_s, predicted)
+        self.columns[predicted_column(name)] = np.interp(self._rows_s, knots_s, predicted)
         if channel and (kept := self._during_run(name, channel.time_s)).any():
             self.columns[f"{name}_measured_c"] = np.interp(self._rows_s, channel.time_s, channel.values, np.nan, np.nan)
             rows = channel.time_s[kept], channel.values[kept], np.interp(channel.time_s[kept], knots_s, predicted)

@@ -15,6 +15,8 @@ from ebullio._solver.step_result import StepResult
 from ebullio._solver.stops import EMPTY, FULL, TAPERED
 
 MOST_EVENTS = 1000
+CHANGE = "change"
+"""The kind of event in which the hardware or the ambient is given a new value."""
 _CLEARED = 100.0  # how far back a warning's margin must come before it can sound again
 _UNEVEN_K = 5.0
 _BALANCING_PAUSE_S = 600.0  # the resistors switch on and off all the time, and a shorter pause is the same event

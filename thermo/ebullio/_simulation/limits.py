@@ -6,28 +6,17 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, model_validator
 
 from ebullio._base.errors import InputError, quoted, suggestion
+from ebullio._base.outputs import SUMMARY
 from ebullio._base.overrides import join_path, look_up
 from ebullio._base.schema import Model
 from ebullio._cooling.strategy import Cooling
 from ebullio._cooling.wall import FACES
-from ebullio._geometry.arrangement import ENCLOSURE_SIDES
-
-SUMMARY_KEYS = (
-    *("duration_s", "final_soc", "heat_j", "heat_irreversible_j", "heat_reversible_j", "energy_error"),
-    *("peak_cell_c", "peak_core_c", "peak_surface_c", "peak_gradient_k", "min_cell_c", "time_outside_window_s"),
-    *("peak_current_a", "peak_charge_current_a", "peak_power_w", "energy_wh", "charge_ah", "efficiency"),
-    *("min_cell_voltage_v", "max_cell_voltage_v", "min_voltage_v", "max_voltage_v", "voltage_rmse_mv", "camera_rmse_k"),
-    *("peak_spread_k", "peak_cell_current_a", "min_cell_soc", "interconnect_heat_j", "balancing_heat_j"),
-    *("pack_mass_kg", "specific_energy_wh_kg", "enclosure_l", "distance_km", "consumption_wh_km"),
-    *("vessel_mass_g", *ENCLOSURE_SIDES),
-)
-"""The numbers that a summary can hold whatever the cooling. Each strategy lists its own in `reports`."""
 
 
 def summary_keys() -> list[str]:
-    strategies = *Cooling.built_ins.values(), *Cooling.members.values()
-    own = [key for strategy in strategies for key in getattr(strategy, "reports", ())]
-    return list(dict.fromkeys([*SUMMARY_KEYS, *own]))
+    """The numbers that a summary can hold, with those of the user's own strategies."""
+    own = [key for strategy in Cooling.members.values() for key in getattr(strategy, "reports", ())]
+    return list(dict.fromkeys([*(key for key, output in SUMMARY.items() if output.can_limit), *own]))
 
 
 class Limit(Model):

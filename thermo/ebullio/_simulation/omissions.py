@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from ebullio._base.materials import ALUMINIUM
+from ebullio._base.materials import ALUMINIUM, box_kg
+from ebullio._base.outputs import SUMMARY
 from ebullio._base.units import ZERO_CELSIUS_K
 from ebullio._cooling.strategy import PEAKS, Omission, hotter
 from ebullio._cooling.system import CoolingSystem
@@ -21,22 +22,6 @@ _TYPICAL_ENTROPIC_V_K = 2e-4
 _TYPICAL_SCATTER = 0.1  # of the hottest cell's heat over the mean: two standard deviations of resistance
 _TYPICAL_WALL_M = 0.002
 
-_WORDS = {
-    "peak_cell_c": ("the hottest point", "K"),
-    "peak_core_c": ("the core", "K"),
-    "peak_surface_c": ("the surface", "K"),
-    "peak_liquid_c": ("the liquid", "K"),
-    "min_cell_c": ("the coldest point", "K"),
-    "peak_spread_k": ("the spread between cells", "K"),
-    "peak_pressure_kpa": ("the highest pressure", "kPa"),
-    "min_pressure_kpa": ("the lowest pressure", "kPa"),
-    "pressure_drop_pa": ("the pressure drop", "Pa"),
-    "parasitic_power_w": ("the parasitic power", "W"),
-    "enclosure_l": ("the enclosure's volume", "L"),
-    "pack_mass_kg": ("the pack's mass", "kg"),
-    "specific_energy_wh_kg": ("the specific energy", "Wh/kg"),
-}
-
 
 def past_margins(
     scenario: Scenario,
@@ -47,7 +32,7 @@ def past_margins(
     of_cooling: Iterable[Omission],
 ) -> Iterator[str]:
     """A caution for each omission that could break a limit which the run meets."""
-    met = {key: verdict for key, verdict in summary["limits"].items() if verdict["met"] and key in _WORDS}
+    met = {key: verdict for key, verdict in summary["limits"].items() if verdict["met"] and key in SUMMARY}
     if not met:
         return
     uncooled_c = _uncooled_c(scenario, cooling, summary)
@@ -57,7 +42,8 @@ def past_margins(
         omissions.append(_of_mid_height(fields, summary))
     for omission in omissions:
         for key, verdict in met.items():
-            shift, (name, unit) = omission.shifts.get(key, 0.0), _WORDS[key]
+            output, shift = SUMMARY[key], omission.shifts.get(key, 0.0)
+            name, unit = output.phrase, "K" if output.unit == "°C" else output.unit
             bound = verdict["max" if shift > 0 else "min"]
             least = _LEAST_K if unit == "K" else _LEAST_SHARE * abs(verdict["value"])
             if bound is not None and abs(shift) > max(least, margin := abs(bound - verdict["value"])):
@@ -115,7 +101,7 @@ def _of_mass(wall: Wall, summary: Summary) -> Iterator[Omission]:
         return
     side_m = wall.diameter_m * wall.cells**0.5
     inside_m = wall.arrangement.enclosure_m if wall.arrangement else (side_m, side_m, wall.height_m)
-    walls_kg, pack_kg = ALUMINIUM.box_kg(inside_m, _TYPICAL_WALL_M), summary["pack_mass_kg"]
+    walls_kg, pack_kg = box_kg(ALUMINIUM, inside_m, _TYPICAL_WALL_M), summary["pack_mass_kg"]
     lost_wh_kg = summary["specific_energy_wh_kg"] * walls_kg / (pack_kg + walls_kg)
     text = "The pack is weighed without an enclosure. To include one, give pack.layout.wall_mm."
     yield Omission(text, {"pack_mass_kg": walls_kg, "specific_energy_wh_kg": -lost_wh_kg})

@@ -62,7 +62,9 @@ class Recorder:
     def columns(self, step: StepResult) -> Columns:
         """Of a window that starts where the record ends. This records nothing."""
         probes = self.probes.read(step, self._last_probes) if self.probes.count else None
-        return Columns(electrical_columns(step, self._network), thermal_columns(step), probes)
+        return Columns(
+            electrical_columns(step, self._network), thermal_columns(step), probes, list(self.probes.sensors)
+        )
 
     def open(self, instant: StepResult, readings: Mapping[str, float]) -> None:
         """Record the first row: the cells as they start, under the first load."""

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-import ebullio._cooling  # noqa: F401  (the strategies join their family on import)
+import ebullio._cooling.built_in  # noqa: F401  (the strategies join their family on import)
 from ebullio._base.errors import quoted, suggestion
 from ebullio._base.schema import FORMAT, Celsius, Fraction, Model, check_format
 from ebullio._cell.cell import Cell

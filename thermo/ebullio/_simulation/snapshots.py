@@ -1,6 +1,6 @@
 """A bounded number of snapshots of the cells, kept at the times where they are needed to follow the run."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -32,8 +32,14 @@ class Thinned:
             self.kept()
 
     def kept(self) -> tuple[Array, Array, NDArray[Any]]:
-        """The times, the signatures and the rows that remain after thinning."""
-        held = self.buffer.joined()
+        """Thin the rows now, and return the times, the signatures and the rows that remain."""
+        self.buffer = Buffer(held := self.thinned())
+        return held["time_s"], held["signature"], held["rows"]
+
+    def thinned(self) -> dict[str, Array]:
+        """What would remain after thinning."""
+        if not (held := self.buffer.joined()):
+            return held
         time_s, signature = held["time_s"], held["signature"]
         index = np.arange(time_s.size)
         while index.size > self._most:
@@ -46,9 +52,7 @@ class Thinned:
             every_other = np.arange(index.size % 2, worth.size, 2)
             cheapest = every_other[np.argsort(worth[every_other])]
             index = np.delete(index, 1 + cheapest[: min(index.size - self._most, max(cheapest.size // 2, 1))])
-        held = {name: values[index] for name, values in held.items()}
-        self.buffer = Buffer(held)
-        return held["time_s"], held["signature"], held["rows"]
+        return {name: values[index] for name, values in held.items()}
 
 
 class Snapshots:
@@ -84,7 +88,12 @@ class Snapshots:
         return CellHistory(time_s, *rows.astype(float).swapaxes(0, 1))
 
     def saved(self) -> dict[str, Any]:
-        return {"fields": self._fields.buffer.joined(), "cells": self._by_cell.buffer.joined()}
+        return {"fields": self._fields.thinned(), "cells": self._by_cell.thinned()}
+
+    def convert(self, conversion: Callable[[Array], Array]) -> None:
+        """Apply a function to the field states that are kept, [snapshots, cells, size]."""
+        if held := self._fields.buffer.joined():
+            self._fields.buffer = Buffer(held | {"rows": conversion(held["rows"])})
 
     def restore(self, saved: Mapping[str, Any]) -> None:
         self._fields.buffer, self._by_cell.buffer = Buffer(saved["fields"]), Buffer(saved["cells"])

@@ -11,7 +11,7 @@ from ebullio._base.schema import FORMAT
 from ebullio._cooling.strategy import Findings
 from ebullio._geometry.arrangement import ENCLOSURE_SIDES, Arrangement, enclosure_keys
 from ebullio._loads.route import Route
-from ebullio._pack.layout import Layout
+from ebullio._pack.layout import Layout, walls_kg
 from ebullio._simulation.build import Setup
 from ebullio._simulation.cautions import cautions_of
 from ebullio._simulation.comparison import Compared, Comparison
@@ -145,7 +145,7 @@ def _enclosure(layout: Layout | None, placed: Arrangement | None, summary: dict[
     if layout is None or placed is None:
         return {}
     inside_m = [summary[key] / 1e3 for key in ENCLOSURE_SIDES if key in summary] or placed.enclosure_m
-    walls = {"vessel_mass_g": 1e3 * layout.walls_kg(inside_m)} if layout.wall_mm else {}
+    walls = {"vessel_mass_g": 1e3 * walls_kg(layout, inside_m)} if layout.wall_mm else {}
     return {key: value for key, value in (enclosure_keys(inside_m) | walls).items() if key not in summary}
 
 

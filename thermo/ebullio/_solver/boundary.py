@@ -126,9 +126,7 @@ class Boundary:
         offset = state.flux - self._linear.h * state.temperature
         solution = self._linear.solve(Window(start, around.time, *heat, offset, ambient_correction))
 
-        rise, mixer = np.zeros_like(offset) if earlier is None else earlier.offset_rise, Anderson()
-        if earlier is None and state.trend:
-            rise = (state.trend[1] - self._linear.h * state.trend[0]) * around.time[-1]
+        rise, mixer = self._first_rise(state, around.time[-1]) if earlier is None else earlier.offset_rise, Anderson()
         for iteration in range(_MOST_ITERATIONS if around.time[-1] > 1e-4 else _MOST_ITERATIONS_IF_BRIEF):
             end, defect = self._sample(solution, around.time.size - 1, rise, state, around)
             effect = defect @ self._sensitivity
@@ -148,6 +146,15 @@ class Boundary:
         """The wall at a knot inside the window, and the error in K that its flux implies, divided by the tolerance."""
         inside, defect = self._sample(solved.solution, knot, solved.offset_rise, state, solved.around)
         return inside, float(np.abs(defect @ self._sensitivity).max()) / self._tolerance
+
+    def _first_rise(self, state: WallState, duration: float) -> Array:
+        assert self._linear is not None
+        if state.trend:
+            return (state.trend[1] - self._linear.h * state.trend[0]) * duration
+        if state.cooler_flux is None:
+            return np.zeros_like(state.flux)
+        # Make up what the last window left. In a short window that is always within the tolerance, so it would stay.
+        return state.cooler_flux - self._cooling.into_coolant(state.temperature, state.flux)
 
     def _sample(
         self, solution: Solution, knot: int, rise: Array, state: WallState, around: Surroundings

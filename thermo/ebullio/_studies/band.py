@@ -7,13 +7,16 @@ import numpy as np
 
 from ebullio._base.errors import InputError, SolverError
 from ebullio._base.units import Array
-from ebullio._cooling.bath.settings import Bath
-from ebullio._cooling.boiling import Boiling
-from ebullio._cooling.flow import Flow
+from ebullio._cooling.bath.strategy import Bath
+from ebullio._cooling.boiling_curve import Boiling, boiling_curve
+from ebullio._cooling.convection import film_temperature, free_coefficients
+from ebullio._cooling.flow.strategy import Flow
 from ebullio._cooling.strategy import Cooling
-from ebullio._correlations.boiling import blend, critical_heat_flux
-from ebullio._correlations.free_convection import upright_cylinder
-from ebullio._fluids.fluid import get_fluid
+from ebullio._cooling.wall import Wall
+from ebullio._correlations.boiling import critical_heat_flux
+from ebullio._fluids.fluid import Fluid, get_fluid
+from ebullio._simulation.build import mesh_of
+from ebullio._simulation.events import CHANGE
 from ebullio._simulation.run import Run, run_scenario
 
 ROUGH_UM = 10.0
@@ -70,6 +73,8 @@ def study_band(found: Run, cost_s: float = 0.0) -> Band:
     curve = _curve(found, boiler, surfaces["rough"])
     if found.series["superheat_k"].max() <= 0:
         return Band(curve, {}, "The wall stays under the boiling point, so its finish makes no difference.")
+    if found.scenario.load is None or any(event["kind"] == CHANGE for event in found.summary["events"]):
+        return Band(curve, {}, "The bounds on boiling are left out, since the case alone does not repeat this run.")
     is_slow = cost_s > LONGEST_RUN_S and found.scenario.solver.method == "fast"
     if is_slow or found.fields.field_state.shape[1] > MOST_CELLS:
         return Band(
@@ -98,14 +103,21 @@ def _curve(found: Run, boiler: Bath | Flow, rough: Boiling) -> Curve:
     superheat = np.geomspace(0.1, max(60.0, 1.5 * series["superheat_k"][row]), 120)
     convection = np.zeros(superheat.size)
     if isinstance(boiler, Bath):
-        liquid_c = float(series["liquid_c"][row])
-        difference = superheat[:, None] + max(saturation.temperature_c - liquid_c, 0.0)
-        whole_side = np.array([0.0, cell.height_mm / 1e3])
-        h = upright_cylinder(fluid.bulk(liquid_c), difference, whole_side, cell.outer_diameter_mm / 1e3)
-        convection = (h * difference)[:, 0]
-    estimate, roughest = (blend(convection, one.law(saturation).flux(superheat)) for one in (boiler.boiling, rough))
+        wall_c, liquid_c = saturation.temperature_c + superheat, float(series["liquid_c"][row])
+        side = Wall.of(mesh_of(cell, found.scenario.solver), 1, liquid_c, liquid_c, None).only(["side"])
+        convection = np.array([_mean_convection(side, fluid, t_c, liquid_c) for t_c in wall_c])
+    estimate, roughest = (
+        boiling_curve(surface, saturation, superheat, convection) for surface in (boiler.boiling, rough)
+    )
     critical = critical_heat_flux(saturation)
     return Curve(fluid.name, saturation.temperature_c, critical, superheat, estimate, roughest, convection)
+
+
+def _mean_convection(side: Wall, fluid: Fluid, wall_c: float, liquid_c: float) -> float:
+    """The mean flux in W/m² of an isothermal wall by free convection, as the bath works it out."""
+    faces_c = np.full((1, side.face.size), wall_c)
+    film = fluid.bulk(film_temperature(side, faces_c, liquid_c))
+    return side.mean(free_coefficients(side, film, faces_c - liquid_c)) * (wall_c - liquid_c)
 
 
 def _bound(found: Run, surface: Boiling) -> Bound:

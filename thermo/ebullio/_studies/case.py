@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from pydantic import Field, PrivateAttr, model_validator
 
@@ -10,6 +10,7 @@ from ebullio._base import overrides
 from ebullio._base.errors import InputError, quoted
 from ebullio._base.files import read_toml, write_toml
 from ebullio._base.schema import current_folder, dump, noting_paths, paths_relative_to
+from ebullio._base.table_help import as_html
 from ebullio._simulation.scenario import Scenario
 from ebullio._studies.characterise.schema import Characterise
 from ebullio._studies.design.schema import Size, Sweep, Variant
@@ -20,7 +21,25 @@ STUDIES = ("fit", "characterise", "compare", "size", "sweep", "life")
 
 
 class Case(Scenario):
-    """A cell or pack, its load and its cooling. Each table can be a dict with the keys of a case file."""
+    """A cell or pack, its load and its cooling. Each table can be a dict with the keys of a case file.
+
+    A case cannot be altered: `replace` makes a changed copy.
+
+    Raises
+    ------
+    InputError
+        If a key or a value is wrong. The message names it.
+
+    Examples
+    --------
+    >>> case = ebullio.Case(
+    ...     cell={"preset": "lg-m50"},
+    ...     load={"steps": ["Discharge at 1C for 10 minutes"]},
+    ...     cooling={"kind": "air", "emissivity": 0.9},
+    ... )
+    >>> ebullio.simulate(case).summary["duration_s"]
+    600.0
+    """
 
     fit: Fit | None = None
     """What `ebullio fit` fits, and to which runs."""
@@ -40,6 +59,10 @@ class Case(Scenario):
     _folder: Path = PrivateAttr(default_factory=Path.cwd)
     _inputs: frozenset[Path] = PrivateAttr(frozenset())
 
+    if TYPE_CHECKING:
+
+        def __init__(self, **keys: Any) -> None: ...  # they can be dicts, shorthands and presets
+
     @model_validator(mode="wrap")
     @classmethod
     def _remember(cls, given: Any, validate: Any) -> Any:
@@ -53,8 +76,29 @@ class Case(Scenario):
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Case) and self.to_dict() == other.to_dict()
 
+    def _repr_html_(self) -> str:
+        tables = {name: table for name, table in self.to_dict().items() if name not in ("format", "name")}
+        return as_html(self.name or "Case", tables)
+
     def replace(self, changes: Mapping[str, Any]) -> Self:
-        """A copy with values changed by dotted path, as in `{"cooling.liquid_l": 0.5}`. None removes a key."""
+        """A copy with values changed, as if the file had been edited.
+
+        Parameters
+        ----------
+        changes
+            Values by dotted path. None removes a key. A table is merged into the one that is there, unless it names
+            another `kind`, `model` or `preset`.
+
+        Raises
+        ------
+        InputError
+            If a path is not known, or the changed case is not valid.
+
+        Examples
+        --------
+        >>> ebullio.load_case("boiling-3c").replace({"cooling.fluid": "SF33"}).cooling.fluid
+        'R1336mzz(Z)'
+        """
         if not isinstance(changes, Mapping):
             raise InputError(f'{quoted(changes)}: give a dict of paths and values, as in {{"cooling.liquid_l": 0.5}}.')
         with paths_relative_to(self._folder):
@@ -67,7 +111,24 @@ class Case(Scenario):
         return dump(self)
 
     def save(self, path: str | Path) -> None:
-        """Write a case file that stands alone, but for its logs and frames."""
+        """Write a case file with every preset and default written out. Logs and frames are named by their paths.
+
+        Parameters
+        ----------
+        path
+            The TOML file.
+
+        Raises
+        ------
+        InputError
+            If it cannot be written, or is one of the case's own inputs.
+
+        Examples
+        --------
+        >>> ebullio.load_case("air-3c").save("mine.toml")
+        >>> ebullio.load_case("mine.toml") == ebullio.load_case("air-3c")
+        True
+        """
         refuse_to_overwrite(self, [Path(path)])
         write_toml(Path(path), self.to_dict())
 

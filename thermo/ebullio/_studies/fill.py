@@ -5,7 +5,8 @@ from functools import cached_property
 from typing import Any
 
 from ebullio._base.errors import InputError
-from ebullio._cooling.bath.settings import Bath, fill_caution
+from ebullio._cooling.bath.settings import fill_caution
+from ebullio._cooling.bath.strategy import Bath
 from ebullio._cooling.strategy import strategies_of
 from ebullio._simulation.start import first_temperature
 from ebullio._studies.case import Case

@@ -97,8 +97,8 @@ def _of_ambient(run: BathRecord, vessel: Vessel) -> Omission:
     warmest_c = float(liquid_c.max())
     capacity_j_k = run.first.liquid_kg * run.fluid.bulk(warmest_c).specific_heat + container.heat_capacity_j_k
     drift_k = towards_ambient_k(run.wall, run.history, liquid_c, container.liquid_m3, capacity_j_k)
-    if run.first.boiling and not vessel.sealed:
-        drift_k = min(drift_k, run.first.boiling.temperature_c - warmest_c)
+    if run.last.boiling and not vessel.sealed:
+        drift_k = min(drift_k, run.last.boiling.temperature_c - warmest_c)
     shifts = warmer_or_colder(drift_k)
     if vessel.sealed and run.fluid.boils:
         key, from_c = ("peak_pressure_kpa", warmest_c) if drift_k > 0 else ("min_pressure_kpa", float(liquid_c.min()))

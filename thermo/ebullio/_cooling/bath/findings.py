@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from ebullio._base.units import Array
 from ebullio._cooling.bath.hardware import COVER_M, Container, condenser_duty_w
 from ebullio._cooling.bath.pool import LEAST_GAS_FRACTION, Contents
-from ebullio._cooling.bath.settings import COOLANT_RISE_K, Bath, Condenser, Vessel, fill_caution
+from ebullio._cooling.bath.settings import COOLANT_RISE_K, BathSettings, Condenser, Vessel, fill_caution
 from ebullio._cooling.boiling import AT_BOILING_K
-from ebullio._cooling.convection import outside, range_warnings
+from ebullio._cooling.convection import range_warnings
 from ebullio._cooling.coolant import L_MIN_PER_M3_S, boils_unseen, coolant_findings, frozen
 from ebullio._cooling.strategy import Findings, Omission, is_default
 from ebullio._cooling.wall import Wall
-from ebullio._correlations.condensation import LAMINAR_FILM_REYNOLDS
+from ebullio._correlations import ranges
 from ebullio._fluids.fluid import Fluid
 from ebullio._geometry.arrangement import enclosure_keys
 
@@ -25,7 +25,7 @@ _WATER_GLYCOL_J_M3K = 3.55e6  # half and half, at 25 °C
 
 @dataclass(frozen=True)
 class BathRecord:
-    bath: Bath
+    bath: BathSettings
     fluid: Fluid
     wall: Wall
     container: Container
@@ -76,10 +76,10 @@ class BathRecord:
                 "warmer, seal the vessel."
             )
         found.cautions += boils_unseen(self.fluid, float(self.wall_c.max()), self.bath.pressure_kpa)
-        if self.first.boiling:
+        if self.last.boiling:
             found.assumptions.append(
                 f"The pressure is held at {self.bath.pressure_kpa:g} kPa. No {name} evaporates until it reaches its "
-                f"boiling point of {self.first.boiling.temperature_c:.1f} °C, as under a loose lid."
+                f"boiling point of {self.last.boiling.temperature_c:.1f} °C, as under a loose lid."
             )
         return found
 
@@ -171,9 +171,8 @@ class BathRecord:
         if not duty_w and not self.last.to_condenser_j and condenser.ua_w_k != 0:
             found.warnings.append("The condenser takes no heat, since its coolant is never colder than the liquid.")
         if condenser.area_cm2:
-            draining_kg_ms = duty_w / vapour.latent_heat * (condenser.height_mm / 1e3) / (condenser.area_cm2 / 1e4)
-            number = 4 * draining_kg_ms / vapour.liquid.viscosity
-            found.warnings += outside("The condensing film (Nusselt)", "Re", number, LAMINAR_FILM_REYNOLDS)
+            flux, height_m = duty_w / (condenser.area_cm2 / 1e4), condenser.height_mm / 1e3
+            found.warnings += ranges.outside(ranges.of_condensing_film(vapour, flux, height_m))
             coolant_side = "" if condenser.coolant_h_w_m2k else ", and is at its coolant's temperature"
             found.assumptions.append(f"The condenser is an upright wall {condenser.height_mm:g} mm high{coolant_side}.")
         return found

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ebullio._base.errors import InputError
-from ebullio._cooling.bath.settings import Bath, Condenser, Vessel
+from ebullio._base.materials import box_kg
+from ebullio._cooling.bath.settings import BathSettings, Condenser, Vessel
 from ebullio._cooling.spacing import most_cells
 from ebullio._cooling.wall import Wall
 from ebullio._correlations.condensation import film_coefficient
@@ -40,7 +41,7 @@ class Box(NamedTuple):
 class Container:
     """In SI. `box` and `gas_m3` are None where nothing settles them."""
 
-    def __init__(self, bath: Bath, wall: Wall) -> None:
+    def __init__(self, bath: BathSettings, wall: Wall) -> None:
         vessel = bath.vessel or Vessel()
         self.box = box = _box(vessel, wall)
         self.liquid_m3 = _liquid_m3(bath, vessel, box)
@@ -88,7 +89,7 @@ def _box(vessel: Vessel, wall: Wall) -> Box | None:
     return box
 
 
-def _liquid_m3(bath: Bath, vessel: Vessel, box: Box | None) -> float:
+def _liquid_m3(bath: BathSettings, vessel: Vessel, box: Box | None) -> float:
     if bath.liquid_l is not None:
         if box and vessel.level_mm:
             raise InputError("cooling: the vessel's size is known, so give either liquid_l or vessel.level_mm.")
@@ -115,7 +116,7 @@ def _walls(vessel: Vessel, box: Box | None) -> tuple[float, float]:
     outside = [side + 2 * thickness for side in inside]
     through = solid.k_w_mk * (_area(*inside) + _area(*outside)) / (2 * thickness)
     away = vessel.outside_h_w_m2k * _area(*outside)
-    return solid.box_kg(inside, thickness), through * away / (through + away)
+    return box_kg(solid, inside, thickness), through * away / (through + away)
 
 
 def _area(width: float, depth: float, height: float) -> float:

@@ -12,13 +12,13 @@ from ebullio._cooling.bath.diagnostics import diagnostics_of
 from ebullio._cooling.bath.findings import BathRecord
 from ebullio._cooling.bath.hardware import Container
 from ebullio._cooling.bath.pool import DRY_FRACTION, Contents, Heating, HeldPool, SealedPool
-from ebullio._cooling.bath.settings import Bath
+from ebullio._cooling.bath.settings import BathSettings
 from ebullio._cooling.boiling import CRITICAL_FLUX, DRY, BoilingWall, Onset
-from ebullio._cooling.convection import free_coefficients
+from ebullio._cooling.convection import film_temperature, free_coefficients
 from ebullio._cooling.omissions import wall_readings
 from ebullio._cooling.strategy import Cooler, Exchange, Findings
 from ebullio._cooling.wall import Wall
-from ebullio._correlations.boiling import blend, critical_heat_flux
+from ebullio._correlations.boiling import critical_heat_flux
 from ebullio._fluids.fluid import get_fluid
 
 _TOO_HOT = "the fluid is too hot for its property data"
@@ -33,7 +33,7 @@ class BathState(NamedTuple):
 
 
 class Immersion(Cooler):
-    def __init__(self, wall: Wall, settings: Bath) -> None:
+    def __init__(self, wall: Wall, settings: BathSettings) -> None:
         super().__init__(wall)
         self.settings, self.container = settings, Container(settings, wall)
         self.fluid = get_fluid(settings.fluid)
@@ -126,9 +126,14 @@ class Immersion(Cooler):
         found.add(diagnostics_of(record, has_boiled=found.summary["boiling_onset_s"] is not None))
         return found
 
+    def _resume(self, first: "Immersion", state: BathState) -> BathState:
+        if isinstance(self.pool, HeldPool) and isinstance(first.pool, HeldPool):
+            return state._replace(contents=self.pool.resume(first.pool, state.contents))
+        return state
+
     def _uncovered_flux(self, wall_c: Array, state: BathState) -> Array:
         wall, contents, level = self.wall, state.contents, self._level_m(state.contents)
-        film_c = (wall.mean(wall_c) + contents.temperature_c) / 2
+        film_c = film_temperature(wall, wall_c, contents.temperature_c)
         depth = wall.height_m if level is None else min(max(level, 1e-4), wall.height_m)
         difference = wall_c - contents.temperature_c
         if state.layering_k:
@@ -139,7 +144,7 @@ class Immersion(Cooler):
         if contents.boiling:
             superheat = self._superheat_k(wall_c, contents, level)
             if superheat.max() > 0:
-                flux = blend(flux, self._boiling.flux(contents.boiling, superheat, state.onsets))
+                flux = self._boiling.flux(contents.boiling, superheat, flux, state.onsets)
         if level is None or level > wall.height_m + _MENISCUS_M:
             return flux
 

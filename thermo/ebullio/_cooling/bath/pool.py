@@ -8,7 +8,7 @@ from ebullio._base.errors import InputError
 from ebullio._base.numerics import mean_loss_weights, secant_root
 from ebullio._base.units import GAS_CONSTANT_J_MOLK, ZERO_CELSIUS_K
 from ebullio._cooling.bath.hardware import Container, condenser_duty_w
-from ebullio._cooling.bath.settings import Bath, Vessel
+from ebullio._cooling.bath.settings import BathSettings, Vessel
 from ebullio._cooling.coolant import saturation_at
 from ebullio._correlations.properties import Saturation
 from ebullio._fluids.fluid import Fluid
@@ -47,7 +47,7 @@ class Heating(NamedTuple):
 class HeldPool:
     """Open to the air, or held at a set pressure. The liquid warms to its boiling point, and then boils off."""
 
-    def __init__(self, bath: Bath, fluid: Fluid, container: Container, initial_c: float) -> None:
+    def __init__(self, bath: BathSettings, fluid: Fluid, container: Container, initial_c: float) -> None:
         self._fluid, self._container, self._condenser = fluid, container, bath.condenser
         boiling = saturation_at(fluid, bath.pressure_kpa)
         temperature = min(initial_c, boiling.temperature_c) if boiling else initial_c
@@ -56,6 +56,16 @@ class HeldPool:
         mass = container.liquid_m3 * fluid.bulk(fill_c).density
         self.filled = Contents(fill_c, bath.pressure_kpa * 1e3, boiling, mass, mass)
         self.initial = self.filled._replace(temperature_c=temperature)
+        self.pressure, self._boiling = self.filled.pressure, boiling
+
+    def resume(self, first: "HeldPool", now: Contents) -> Contents:
+        """Take over the liquid that `first` was filled with. If it is now above its boiling point, some flashes off."""
+        self.filled, self.initial, self._first_enthalpy = first.filled, first.initial, first._first_enthalpy
+        now, boiling = now._replace(pressure=self.pressure, boiling=self._boiling), self._boiling
+        if boiling is None or now.temperature_c <= boiling.temperature_c:
+            return now
+        cooled = now._replace(temperature_c=boiling.temperature_c)
+        return self._boiled(cooled, (self.stored_j(now) - self.stored_j(cooled)) / boiling.latent_heat)
 
     def condensing_w(self, now: Contents, heat_w: float, ambient_c: float) -> float:
         """What the condenser takes while the cells give `heat_w`."""
@@ -69,6 +79,8 @@ class HeldPool:
         return now.liquid_kg * (self._fluid.bulk(now.temperature_c).enthalpy - self._first_enthalpy) + in_walls
 
     def advance(self, now: Contents, heating: Heating) -> Contents:
+        if now.pressure != self.pressure:
+            raise InputError("cooling: to change the pressure of a bath that your strategy holds, use a Wrapper.")
         duration, walls, before = heating.duration_s, self._container, self._fluid.bulk(now.temperature_c)
         mass = max(now.liquid_kg, DRY_FRACTION / 2 * self.initial.liquid_kg)
         capacity = mass * before.specific_heat + walls.heat_capacity_j_k
@@ -93,14 +105,19 @@ class HeldPool:
         end_c = now.boiling.temperature_c
         boiling_s = duration * surplus / (surplus + warming_j(end_c))
         condensed = min(surplus, boiling_s * condenser_duty_w(self._condenser, now.boiling, heating.ambient_c))
-        boiled_kg = (surplus - condensed) / now.boiling.latent_heat
-        return now._replace(
+        return self._boiled(now, (surplus - condensed) / now.boiling.latent_heat)._replace(
             temperature_c=end_c,
-            liquid_kg=now.liquid_kg - boiled_kg,
-            fluid_kg=now.fluid_kg - boiled_kg,
-            escaped_j=now.escaped_j + boiled_kg * (now.boiling.vapour.enthalpy - self._first_enthalpy),
             to_ambient_j=now.to_ambient_j + lost_j(end_c),
             to_condenser_j=now.to_condenser_j + condensed,
+        )
+
+    def _boiled(self, now: Contents, mass_kg: float) -> Contents:
+        """After this mass has left as saturated vapour."""
+        assert now.boiling is not None
+        return now._replace(
+            liquid_kg=now.liquid_kg - mass_kg,
+            fluid_kg=now.fluid_kg - mass_kg,
+            escaped_j=now.escaped_j + mass_kg * (now.boiling.vapour.enthalpy - self._first_enthalpy),
         )
 
 
@@ -115,7 +132,9 @@ class _Phases(NamedTuple):
 class SealedPool:
     """A rigid vessel whose liquid, vapour and air share one temperature. The air's heat capacity is ignored."""
 
-    def __init__(self, bath: Bath, vessel: Vessel, fluid: Fluid, container: Container, initial_c: float) -> None:
+    def __init__(
+        self, bath: BathSettings, vessel: Vessel, fluid: Fluid, container: Container, initial_c: float
+    ) -> None:
         assert container.gas_m3 is not None
         self._fluid, self._container, self._condenser = fluid, container, bath.condenser
         self._phases = lru_cache(maxsize=16)(self._divide)  # every try at a step starts from the same few

@@ -1,15 +1,14 @@
 """The keys of a bath, its vessel and its condenser."""
 
-from typing import ClassVar, Literal, Self
+from typing import ClassVar, Self
 
 from pydantic import Field, model_validator
 
 from ebullio._base.materials import Material, typical
 from ebullio._base.schema import Celsius, Fraction, Model
 from ebullio._base.units import ATMOSPHERE_KPA
-from ebullio._cooling.boiling import Boiling
-from ebullio._cooling.strategy import Cooler, Cooling, strategies_of
-from ebullio._cooling.wall import Wall
+from ebullio._cooling.boiling_curve import Boiling
+from ebullio._cooling.strategy import Cooling, strategies_of
 from ebullio._fluids.schema import FluidChoice
 
 WORKSHOP_C = (10.0, 35.0)
@@ -19,7 +18,14 @@ COOLANT_RISE_K = 2.0
 
 
 class Vessel(Model):
-    """The container, by its dimensions or by lumped values. A lumped value replaces what the dimensions give."""
+    """The container, by its dimensions or by lumped values. A lumped value replaces what the dimensions give.
+
+    Examples
+    --------
+    >>> sealed = ebullio.cooling.Vessel(sealed=True, gas_l=0.03, air_kpa=0, relief_kpa=200)
+    """
+
+    _adjustable: ClassVar = ("outside_h_w_m2k", "wall_ua_w_k")
 
     sealed: bool = False
     """Whether pressure follows from what is inside. Otherwise it is held at `cooling.pressure_kpa`."""
@@ -68,9 +74,16 @@ def fill_caution(fill_c: float) -> list[str]:
 
 
 class Condenser(Model):
-    """A cold surface in the vapour, which returns its condensate to the bath."""
+    """A cold surface in the vapour, which returns its condensate to the bath.
+
+    Examples
+    --------
+    >>> coil = ebullio.cooling.Condenser(ua_w_k=5, coolant_c=20)
+    """
 
     drops: ClassVar = {"ua_w_k": ("area_cm2",), "area_cm2": ("ua_w_k",)}
+
+    _adjustable: ClassVar = ("ua_w_k", "area_cm2", "coolant_h_w_m2k", "coolant_c")
 
     ua_w_k: float | None = Field(None, ge=0, le=1e7)
     """Its conductance from pure vapour to its coolant."""
@@ -90,16 +103,11 @@ class Condenser(Model):
         return self
 
 
-class Bath(Cooling):
-    """A pool of liquid, which may boil. Without a vessel it is open and adiabatic, and wets the whole cell."""
+class BathSettings(Cooling):
+    """The keys of `Bath`."""
 
-    reports: ClassVar = (
-        *("peak_liquid_c", "peak_pressure_kpa", "boiled_off_g", "boiling_onset_s", "chf_margin", "liquid_l"),
-        *("min_pressure_kpa", "condenser_heat_j", "peak_condenser_w", "condenser_flow_l_min"),
-        *("coolant_mass_g", "co2e_kg", "parasitic_power_w"),
-    )
+    _adjustable: ClassVar = ("pressure_kpa",)
 
-    kind: Literal["bath"] = "bath"
     fluid: FluidChoice
     """A name from `ebullio list`, any complete CoolProp fluid, or a table of data-sheet values."""
     liquid_l: float | None = Field(None, ge=1e-4, le=1e5)
@@ -117,11 +125,10 @@ class Bath(Cooling):
     condenser: Condenser | None = None
     """A condenser above the liquid."""
 
-    def start(self, wall: Wall) -> Cooler:
-        from ebullio._cooling.bath.immersion import Immersion
-
-        return Immersion(wall, self)
+    def _is_adjustable(self, key: str) -> bool:
+        # In a sealed vessel, the pressure is that of the fill.
+        return super()._is_adjustable(key) and not (key == "pressure_kpa" and self.vessel and self.vessel.sealed)
 
 
 def vessels_of(cooling: Cooling | None) -> list[Vessel]:
-    return [one.vessel for one in strategies_of(cooling).values() if isinstance(one, Bath) and one.vessel]
+    return [one.vessel for one in strategies_of(cooling).values() if isinstance(one, BathSettings) and one.vessel]

@@ -1,18 +1,15 @@
 """The way that a coolant takes through the cells: across their rows, or along each of them."""
 
-import math
-
 import numpy as np
 
 from ebullio._base.errors import InputError
 from ebullio._base.units import Array
-from ebullio._cooling.convection import duct_warnings, outside
 from ebullio._cooling.coolant import L_MIN_PER_M3_S
-from ebullio._cooling.flow.settings import LEAST_GAP_MM, Flow
+from ebullio._cooling.flow.settings import LEAST_GAP_MM, FlowSettings
 from ebullio._cooling.spacing import lattice_of
 from ebullio._cooling.stream import Rows, stream_temperatures
 from ebullio._cooling.wall import Wall
-from ebullio._correlations import cross_flow, duct, tube_bank
+from ebullio._correlations import cross_flow, duct, ranges, tube_bank
 from ebullio._correlations.properties import Phase
 
 _TIGHT_PITCH = 1.1  # in diameters
@@ -25,7 +22,9 @@ class FlowPath:
     pressure_drop_pa: float
     warnings: list[str]
 
-    def __init__(self, wall: Wall, settings: Flow, bank: tube_bank.Bank, inlet: Phase, section_m2: float) -> None:
+    def __init__(
+        self, wall: Wall, settings: FlowSettings, bank: tube_bank.Bank, inlet: Phase, section_m2: float
+    ) -> None:
         self._wall, self.bank = wall, bank
         self.speed = settings.speed_m_s or (settings.flow_l_min or 0.0) / L_MIN_PER_M3_S / section_m2
         self.flow_m3_s = self.speed * section_m2
@@ -43,23 +42,15 @@ class FlowPath:
 
 
 class _Across(FlowPath):
-    def __init__(self, wall: Wall, settings: Flow, bank: tube_bank.Bank, inlet: Phase) -> None:
+    def __init__(self, wall: Wall, settings: FlowSettings, bank: tube_bank.Bank, inlet: Phase) -> None:
         self._rows = rows = Rows(wall.row)
         super().__init__(wall, settings, bank, inlet, rows.columns * bank.pitch * wall.height_m)
         first, inner = (tube_bank.coefficient(inlet, self.speed, bank, first_row) for first_row in (True, False))
         self.h = np.where(wall.face == "side", np.where(wall.row == 0, first, inner)[:, None], self._end_h)
         self.pressure_drop_pa = rows.count * tube_bank.row_pressure_drop(inlet, self.speed, bank)
 
-        heat, drag = "Convection in a bank (Gnielinski)", "The pressure drop (Gaddis and Gnielinski)"
-        between = self.speed / (1 - math.pi * bank.diameter / (4 * bank.pitch))
-        number = cross_flow.reynolds(inlet, between, math.pi * bank.diameter / 2)
-        in_throat = cross_flow.reynolds(inlet, bank.throat_speed(self.speed), bank.diameter)
-        self.warnings = [
-            *outside(heat, "Re", number, tube_bank.HEAT_REYNOLDS),
-            *outside(heat, "Pr", inlet.prandtl, tube_bank.HEAT_PRANDTL),
-            *outside(drag, "Re", in_throat, tube_bank.DRAG_REYNOLDS),
-            *outside(drag, "pitch over diameter", bank.pitch / bank.diameter, tube_bank.DRAG_PITCH),
-        ]
+        flow = inlet, self.speed, bank
+        self.warnings = ranges.outside([*ranges.of_bank_convection(*flow), *ranges.of_bank_pressure_drop(*flow)])
 
     def coolant_c(self, inlet_c: float, target_c: Array, h: Array, boiling_c: float) -> Array:
         area = self._wall.area_m2
@@ -68,7 +59,7 @@ class _Across(FlowPath):
 
 
 class _Along(FlowPath):
-    def __init__(self, wall: Wall, settings: Flow, bank: tube_bank.Bank, inlet: Phase) -> None:
+    def __init__(self, wall: Wall, settings: FlowSettings, bank: tube_bank.Bank, inlet: Phase) -> None:
         super().__init__(wall, settings, bank, inlet, wall.cells * bank.free_area)
         bore = bank.hydraulic_diameter
         self.h = np.full((wall.cells, wall.face.size), self._end_h)
@@ -76,7 +67,7 @@ class _Along(FlowPath):
             self.h[:, wall.spans["side"]] = duct.coefficients(inlet, self.speed, bore, wall.side_edges_m)
         laminar = duct.laminar_friction_among_rods(bore / bank.diameter)
         self.pressure_drop_pa = duct.pressure_drop(inlet, self.speed, bore, wall.height_m, laminar)
-        self.warnings = duct_warnings(inlet, self.speed, bore)
+        self.warnings = ranges.outside(ranges.of_duct(inlet, self.speed, bore))
         if bank.pitch < _TIGHT_PITCH * bank.diameter:
             self.warnings.append(
                 f"The cells are only {bank.pitch / bank.diameter:.3g} diameters apart. Their passage is taken as a "
@@ -95,11 +86,11 @@ class _Along(FlowPath):
         return float((flux @ self._wall.area_m2).max()) * self._wall.cells
 
 
-def flow_path(wall: Wall, settings: Flow, inlet: Phase) -> FlowPath:
+def flow_path(wall: Wall, settings: FlowSettings, inlet: Phase) -> FlowPath:
     return (_Across if settings.direction == "across" else _Along)(wall, settings, _lattice(wall, settings), inlet)
 
 
-def _lattice(wall: Wall, settings: Flow) -> tube_bank.Bank:
+def _lattice(wall: Wall, settings: FlowSettings) -> tube_bank.Bank:
     bank, diameter = lattice_of(wall), wall.diameter_m
     if bank is None:
         return tube_bank.Bank(diameter, diameter + (settings.gap_mm or 250 * diameter) / 1e3, staggered=False)

@@ -11,13 +11,14 @@ from ebullio._cooling.boiling import AT_BOILING_K, CRITICAL_FLUX, DRY, BoilingWa
 from ebullio._cooling.convection import free_coefficients
 from ebullio._cooling.coolant import L_MIN_PER_M3_S, boils_unseen, coolant_findings, saturation_at
 from ebullio._cooling.flow.path import flow_path
-from ebullio._cooling.flow.settings import Flow
+from ebullio._cooling.flow.settings import FlowSettings
 from ebullio._cooling.omissions import never_boiling, open_base, wall_readings
 from ebullio._cooling.spacing import narrow_gaps
 from ebullio._cooling.strategy import Cooler, Exchange, Findings, Omission
 from ebullio._cooling.wall import FACES, Wall
 from ebullio._correlations import cross_flow
-from ebullio._correlations.boiling import blend, critical_heat_flux
+from ebullio._correlations.boiling import critical_heat_flux
+from ebullio._correlations.properties import at_pressure
 from ebullio._fluids.fluid import get_fluid
 
 _SAFE_QUALITY = 0.5
@@ -31,7 +32,7 @@ class FlowState(NamedTuple):
 
 
 class Pumped(Cooler):
-    def __init__(self, wall: Wall, settings: Flow) -> None:
+    def __init__(self, wall: Wall, settings: FlowSettings) -> None:
         super().__init__(wall)
         self._settings = settings
         self._fluid = fluid = get_fluid(settings.fluid)
@@ -40,7 +41,7 @@ class Pumped(Cooler):
         self._boiling_c = self._saturation.temperature_c if self._saturation else math.inf
         self._inlet = fluid.bulk(self._inlet_c(wall.ambient_c))
         if fluid.is_gas:
-            self._inlet = self._inlet.at_pressure(settings.pressure_kpa / ATMOSPHERE_KPA)
+            self._inlet = at_pressure(self._inlet, settings.pressure_kpa / ATMOSPHERE_KPA)
         self.gap_k_w_mk = self._inlet.conductivity
         self._path = flow_path(wall, settings, self._inlet)
 
@@ -54,8 +55,8 @@ class Pumped(Cooler):
         h = np.asarray(cross_flow.mixed(free_coefficients(self.wall, self._inlet, wall_c - coolant_c), path.h))
         target_c = wall_c
         if self._saturation and wall_c.max() > boiling_c:
-            boiling = self._boiling.flux(self._saturation, wall_c - boiling_c, state.onsets)
-            target_c = coolant_c + blend(h * (wall_c - coolant_c), boiling) / h
+            flux = self._boiling.flux(self._saturation, wall_c - boiling_c, h * (wall_c - coolant_c), state.onsets)
+            target_c = coolant_c + flux / h
         return h * (target_c - path.coolant_c(inlet_c, target_c, h, boiling_c))
 
     def advance(self, state: FlowState, exchange: Exchange) -> FlowState:

@@ -6,24 +6,20 @@ from pydantic import Field, model_validator
 
 from ebullio._base.schema import Celsius
 from ebullio._base.units import ATMOSPHERE_KPA
-from ebullio._cooling.boiling import Boiling
-from ebullio._cooling.strategy import Cooler, Cooling
-from ebullio._cooling.wall import Wall
+from ebullio._cooling.boiling_curve import Boiling
+from ebullio._cooling.strategy import Cooling
 from ebullio._fluids.schema import FluidChoice
 
 LEAST_GAP_MM = 0.05
 
 
-class Flow(Cooling):
-    """A coolant that is pumped or blown over the cells themselves."""
+class FlowSettings(Cooling):
+    """The keys of `Flow`."""
 
     drops: ClassVar = {"speed_m_s": ("flow_l_min",), "flow_l_min": ("speed_m_s",)}
-    reports: ClassVar = (
-        *("peak_outlet_c", "flow_l_min", "pressure_drop_pa", "parasitic_power_w", "coolant_mass_g", "co2e_kg"),
-        *("peak_pressure_kpa", "boiling_onset_s", "chf_margin", "peak_vapour_quality", "liquid_l"),
-    )
 
-    kind: Literal["flow"] = "flow"
+    _adjustable: ClassVar = ("speed_m_s", "flow_l_min", "inlet_c", "pump_efficiency", "pressure_kpa")
+
     fluid: FluidChoice
     """A name from `ebullio list` (air is one), any complete CoolProp fluid, or a table of data-sheet values."""
     speed_m_s: float | None = Field(None, ge=1e-5, le=100)
@@ -48,8 +44,3 @@ class Flow(Cooling):
         if (self.speed_m_s is None) == (self.flow_l_min is None):
             raise ValueError("give either speed_m_s or flow_l_min")
         return self
-
-    def start(self, wall: Wall) -> Cooler:
-        from ebullio._cooling.flow.pumped import Pumped
-
-        return Pumped(wall, self)

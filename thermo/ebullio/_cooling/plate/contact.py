@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ebullio._base.units import Array
-from ebullio._cooling.plate.settings import Plate
+from ebullio._cooling.plate.settings import PlateSettings
 from ebullio._cooling.strategy import Cooler, Exchange, Findings
 from ebullio._cooling.wall import Wall
 
@@ -19,9 +19,11 @@ class PlateState(NamedTuple):
 class Plated(Cooler):
     """Each face has its own path to the sink, and a share of the sink in proportion to its contact's conductance."""
 
-    def __init__(self, wall: Wall, plate: Plate) -> None:
+    def __init__(self, wall: Wall, plate: PlateSettings) -> None:
         super().__init__(wall)
-        self._plates: Mapping[str, Plate] = wall.tables or {plate.on or "bottom": plate}
+        # The faces' tables are not plates where a user's strategy holds this one.
+        self._plates = {face: table for face, table in wall.tables.items() if isinstance(table, PlateSettings)}
+        self._plates = self._plates or {plate.on or "bottom": plate}
         self._touched = np.flatnonzero(np.isin(wall.face, list(self._plates)))
         on_faces = [self._plates[face] for face in wall.face[self._touched]]
         contact_w_m2k = np.array([1e4 * one.coverage / one.contact_k_cm2_w for one in on_faces])
@@ -63,13 +65,14 @@ class Plated(Cooler):
         return {
             "plate_c": float((mean_c - heat * self._contact_k_w).max()),
             "parasitic_power_w": self.power_w(mean_c, heat, ambient_c),
+            "_parasitic_j": state.parasitic_j,
             **self.sink_readings(mean_c, heat, ambient_c),
         }
 
     def findings(self, history: Mapping[str, Array], state: PlateState) -> Findings:
         duration = float(np.ptp(history["time_s"]))
-        found = self.sink_findings(history)
-        mean_w = state.parasitic_j / duration if duration else float(history["parasitic_power_w"][0])
+        found, drawn_j = self.sink_findings(history), float(history["_parasitic_j"][-1] - history["_parasitic_j"][0])
+        mean_w = drawn_j / duration if duration else float(history["parasitic_power_w"][0])
         found.summary["parasitic_power_w"] = mean_w
         contacts = (
             f"{one.coverage:.0%} of the {face} through {one.contact_k_cm2_w:g} K cm²/W"

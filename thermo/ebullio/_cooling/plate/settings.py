@@ -7,8 +7,7 @@ from pydantic import Field
 
 from ebullio._base.errors import as_chosen
 from ebullio._base.schema import Celsius, Family
-from ebullio._cooling.strategy import Cooler, Cooling, partial_faces
-from ebullio._cooling.wall import Wall
+from ebullio._cooling.strategy import Cooling, partial_faces
 from ebullio._fluids.schema import FluidChoice
 
 
@@ -22,7 +21,14 @@ class Sink(Family):
 
 
 class Liquid(Sink):
-    """A liquid loop. Round channels run under each column of cells, through all the rows."""
+    """A liquid loop. Round channels run under each column of cells, through all the rows.
+
+    Examples
+    --------
+    >>> loop = ebullio.cooling.Liquid(flow_l_min=1, inlet_c=20)
+    """
+
+    _adjustable: ClassVar = ("flow_l_min", "inlet_c", "ua_w_k", "pump_efficiency")
 
     kind: Literal["liquid"] = "liquid"
     fluid: FluidChoice = "water-glycol"
@@ -46,7 +52,14 @@ class Liquid(Sink):
 
 
 class Refrigerant(Sink):
-    """A refrigerant that evaporates in round channels, with as much flow as the heat needs."""
+    """A refrigerant that evaporates in round channels, with as much flow as the heat needs.
+
+    Examples
+    --------
+    >>> evaporator = ebullio.cooling.Refrigerant(fluid="R1234yf", evaporating_c=10)
+    """
+
+    _adjustable: ClassVar = ("evaporating_c", "condenser_approach_k", "carnot_efficiency")
 
     kind: Literal["refrigerant"] = "refrigerant"
     fluid: FluidChoice = "R1234yf"
@@ -64,7 +77,14 @@ class Refrigerant(Sink):
 
 
 class HeatPipe(Sink):
-    """A heat pipe for each cell, or each cell's share of one."""
+    """A heat pipe for each cell, or each cell's share of one.
+
+    Examples
+    --------
+    >>> pipe = ebullio.cooling.HeatPipe(resistance_k_w=2, capacity_w=10)
+    """
+
+    _adjustable: ClassVar = ("resistance_k_w", "capacity_w", "sink_c")
 
     kind: Literal["heat-pipe"] = "heat-pipe"
     resistance_k_w: float = Field(ge=0, le=1e4)
@@ -76,7 +96,15 @@ class HeatPipe(Sink):
 
 
 class Peltier(Sink):
-    """Thermoelectric modules at a steady current, given by their data sheet's ratings at a hot side of 300 K."""
+    """Thermoelectric modules at a steady current, given by their data sheet's ratings at a hot side of 300 K.
+
+    Examples
+    --------
+    >>> ratings = {"max_current_a": 6, "max_voltage_v": 15.4, "max_difference_k": 67}
+    >>> module = ebullio.cooling.Peltier(current_a=1, hot_side_k_w=0.5, **ratings)
+    """
+
+    _adjustable: ClassVar = ("current_a", "hot_side_k_w", "sink_c")
 
     kind: Literal["peltier"] = "peltier"
     current_a: float = Field(ge=-100, le=100)
@@ -95,15 +123,11 @@ class Peltier(Sink):
     """In all, shared evenly among the cells; by default one for each."""
 
 
-class Plate(Cooling):
-    """A plate against one face of each cell. The other faces are insulated unless they have their own strategy."""
+class PlateSettings(Cooling):
+    """The keys of `Plate`."""
 
-    reports: ClassVar = (
-        *("peak_outlet_c", "flow_l_min", "pressure_drop_pa", "peak_pressure_kpa", "heat_pipe_margin"),
-        *("peak_hot_side_c", "parasitic_power_w", "coolant_mass_g", "co2e_kg", "plate_mass_g"),
-    )
+    _adjustable: ClassVar = ("contact_k_cm2_w", "coverage")
 
-    kind: Literal["plate"] = "plate"
     on: Literal["bottom", "side", "top"] | None = None
     """The face that it touches: by default the bottom or, in a face's own table, that face."""
     contact_k_cm2_w: float = Field(5.0, ge=0.01, le=1e5)
@@ -126,13 +150,8 @@ class Plate(Cooling):
             table |= {name: {"on": on} | table[name] for name in partial if name != on}
         return table
 
-    def start(self, wall: Wall) -> Cooler:
-        from ebullio._cooling.plate.sinks import COOLERS
-
-        return COOLERS[self.sink.kind](wall, self, self.sink)
-
 
 def _is_plate(table: object) -> bool:
-    return isinstance(table, Plate) or (
+    return isinstance(table, PlateSettings) or (
         isinstance(table, Mapping) and as_chosen(table.get("kind"), ["plate"]) == "plate"
     )

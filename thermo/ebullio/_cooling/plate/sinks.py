@@ -8,15 +8,14 @@ import numpy as np
 from ebullio._base.errors import InputError
 from ebullio._base.materials import ALUMINIUM
 from ebullio._base.units import ATMOSPHERE_KPA, ZERO_CELSIUS_K, Array
-from ebullio._cooling.convection import duct_warnings, outside
 from ebullio._cooling.coolant import L_MIN_PER_M3_S, coolant_findings
 from ebullio._cooling.plate.contact import Plated
-from ebullio._cooling.plate.settings import HeatPipe, Liquid, Peltier, Plate, Refrigerant
+from ebullio._cooling.plate.settings import HeatPipe, Liquid, Peltier, PlateSettings, Refrigerant, Sink
 from ebullio._cooling.plate.spreading import SpreadingPlate, Stream
 from ebullio._cooling.strategy import Findings
 from ebullio._cooling.stream import Rows
 from ebullio._cooling.wall import Wall
-from ebullio._correlations import boiling, duct
+from ebullio._correlations import boiling, duct, ranges
 from ebullio._correlations.thermoelectric import Module
 from ebullio._fluids.fluid import get_fluid
 
@@ -41,7 +40,7 @@ class _Channels:
 
 
 class _LiquidLoop(Plated):
-    def __init__(self, wall: Wall, plate: Plate, sink: Liquid) -> None:
+    def __init__(self, wall: Wall, plate: PlateSettings, sink: Liquid) -> None:
         super().__init__(wall, plate)
         self._sink, self._fluid = sink, get_fluid(sink.fluid)
         self._channels = channels = _Channels(wall, sink.channel_mm, sink.channels)
@@ -49,7 +48,7 @@ class _LiquidLoop(Plated):
         self._flow_m3_s = (sink.flow_l_min or 0.25 * channels.rows.columns) / L_MIN_PER_M3_S
         self._flow_w_k = self._flow_m3_s * liquid.density * liquid.specific_heat
         flow = liquid, self._flow_m3_s / channels.section_m2, channels.bore_m
-        self._warnings = duct_warnings(*flow)
+        self._warnings = ranges.outside(ranges.of_duct(*flow))
         self._drop_pa = duct.pressure_drop(*flow, float(channels.edges_m[-1]))
         # By row. In laminar flow it is highest where the coolant enters.
         film_w_k = duct.coefficients(*flow, channels.edges_m) * channels.wetted_m2_a_cell
@@ -106,7 +105,7 @@ class _LiquidLoop(Plated):
 
 
 class _Evaporator(Plated):
-    def __init__(self, wall: Wall, plate: Plate, sink: Refrigerant) -> None:
+    def __init__(self, wall: Wall, plate: PlateSettings, sink: Refrigerant) -> None:
         super().__init__(wall, plate)
         self._sink, self._fluid = sink, get_fluid(sink.fluid)
         if not self._fluid.boils:
@@ -146,9 +145,7 @@ class _Evaporator(Plated):
         mass = channels.volume_m3 * saturation.liquid.density
         found = coolant_findings(self._fluid, mass, np.array([sink.evaporating_c]), touches_cells=False)
         found.summary["peak_pressure_kpa"] = saturation.pressure / 1e3
-        found.warnings += outside(
-            "Cooper's correlation", "a reduced pressure", saturation.reduced_pressure, boiling.COOPER_REDUCED_PRESSURE
-        )
+        found.warnings += ranges.outside(ranges.of_cooper(saturation))
         if (critical := history["_channel_w_m2"].max() / boiling.critical_heat_flux(saturation)) > 0.5:
             found.cautions.append(f"The channels reach {critical:.0%} of a pool's critical heat flux, and may dry out.")
         found.assumptions.append(
@@ -159,7 +156,7 @@ class _Evaporator(Plated):
 
 
 class _Pipe(Plated):
-    def __init__(self, wall: Wall, plate: Plate, sink: HeatPipe) -> None:
+    def __init__(self, wall: Wall, plate: PlateSettings, sink: HeatPipe) -> None:
         super().__init__(wall, plate)
         self._sink = sink
 
@@ -186,7 +183,7 @@ class _Pipe(Plated):
 
 
 class _Thermoelectric(Plated):
-    def __init__(self, wall: Wall, plate: Plate, sink: Peltier) -> None:
+    def __init__(self, wall: Wall, plate: PlateSettings, sink: Peltier) -> None:
         super().__init__(wall, plate)
         self._sink, self._a_cell = sink, (sink.modules or wall.cells) / wall.cells
         seebeck, resistance, k = Module.rated(sink.max_current_a, sink.max_voltage_v, sink.max_difference_k, _RATING_K)
@@ -231,9 +228,6 @@ def _or(given_c: float | None, ambient_c: float) -> float:
     return ambient_c if given_c is None else given_c
 
 
-COOLERS: dict[str, Callable[..., Plated]] = {
-    "liquid": _LiquidLoop,
-    "refrigerant": _Evaporator,
-    "heat-pipe": _Pipe,
-    "peltier": _Thermoelectric,
-}
+def cooler_for(sink: Sink) -> Callable[..., Plated]:
+    coolers = {Liquid: _LiquidLoop, Refrigerant: _Evaporator, HeatPipe: _Pipe, Peltier: _Thermoelectric}
+    return next(cooler for kind, cooler in coolers.items() if isinstance(sink, kind))

@@ -20,6 +20,7 @@ from ebullio._base.units import Array
 from ebullio._cell.electrical import Electrical
 from ebullio._cooling.strategy import Cooling
 from ebullio._cooling.wall import FACES
+from ebullio._pack.layout import arrange, columns_for
 from ebullio._report.run import schema
 from ebullio._report.run.text import describe_run
 from ebullio._report.tables import write_columns
@@ -71,10 +72,10 @@ def read_run(folder: Path) -> tuple[Run, Band | None]:
     count, size = case.pack.count if case.pack else 1, (case.cell.outer_diameter_mm / 1e3, case.cell.height_mm / 1e3)
     layout, square = case.pack.layout if case.pack else None, math.ceil(math.sqrt(count))
     # Only the first release left the columns out, and its packs were square.
-    if case.pack and layout and layout.columns is None and layout.columns_for(count) != square:
+    if case.pack and layout and layout.columns is None and columns_for(layout, count) != square:
         layout = layout.model_copy(update={"columns": square})
         case = case.model_copy(update={"pack": case.pack.model_copy(update={"layout": layout})})
-    arrangement = layout.arrange(count, *size) if layout else None
+    arrangement = arrange(layout, count, *size) if layout else None
 
     with _damaged(folder / "field.npz"):
         arrays = _read_arrays(folder / "field.npz")

@@ -8,12 +8,11 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import eigh
 
 from ebullio._base.numerics import follow
 from ebullio._base.units import ZERO_CELSIUS_K, Array
 from ebullio._cell.cell import Cell
-from ebullio._conduction.finite_volumes import conductance
+from ebullio._conduction.fast import FastConduction, Modes
 from ebullio._geometry.cylinder import CylinderMesh
 from ebullio._studies.characterise.draft import Draft, at_reference, rounded, tabulate
 from ebullio._studies.characterise.records import Record
@@ -25,7 +24,7 @@ STILL_AIR_W_M2K = 15.0
 SPECIFIC_HEAT_J_KGK = (700.0, 1400.0)
 """What a jellyroll's may be. Outside it, the fit would be describing the holder or the leads."""
 
-_MODES = 10
+_VOLUMES, _TOLERANCE_K = (14, 7), 0.1
 _ENTROPIC_SOC = np.array([0, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1])
 _WARM_K = 0.5
 _MOST_OFFSET_K = {True: 0.6, False: 1.5}  # of the true ambient from the given one, by whether that was logged
@@ -39,40 +38,36 @@ class RigParameters(NamedTuple):
 
 
 class Body:
-    """The cell's slowest thermal modes, under one coefficient on every face. A whole log takes a millisecond."""
+    """The cell under one coefficient on every face. That is a linear problem, so a whole log is one window."""
 
     def __init__(self, cell: Cell) -> None:
-        self._mesh = CylinderMesh(cell.regions(), 14, 7)
-        self._conductance = conductance(self._mesh).toarray()
+        self._regions = cell.regions()
         self.specific_heat = cell.effective()["specific_heat_j_kgk"]
-        self._modes = lru_cache(maxsize=64)(self._find_modes)
+        self._conduction = lru_cache(maxsize=8)(self._build)
+        self._linear = lru_cache(maxsize=64)(self._linearise)
 
     def temperatures(
         self, record: Record, heat_w: Array, rig: RigParameters, specific_heat: float, offset_k: float = 0.0
     ) -> tuple[Array, Array]:
         """What the probe at mid-height reads, and the jellyroll's mean. `offset_k` is added to the ambient."""
-        rates, inputs, outputs, direct = self._modes(rig.h_w_m2k, specific_heat)
+        linear, reader = self._linear(rig.h_w_m2k, specific_heat)
         start_c = (record.ambient_c if record.surface_c is None else record.surface_c)[0]
-        drive = np.column_stack((heat_w, record.ambient_c + offset_k - start_c))
-        amplitudes = follow(np.zeros(rates.size), drive @ inputs, np.diff(record.time_s)[:, None] * rates)
-        surface, mean = (start_c + amplitudes @ outputs + drive @ direct).T
+        rise_k = linear.response(record.time_s, heat_w[:, None], record.ambient_c + offset_k - start_c, reader)
+        surface, mean = start_c + rise_k.T
         if rig.lag_s:
             surface = follow(surface[:1], surface[:, None], np.diff(record.time_s)[:, None] / rig.lag_s)[:, 0]
         return surface, mean
 
-    def _find_modes(self, h: float, specific_heat: float) -> tuple[Array, Array, Array, Array]:
-        mesh = self._mesh
-        share = 1 / (1 + h * mesh.face_resistance)  # of the drop from a volume to the ambient, the part past the wall
-        to_ambient = mesh.face_to_volume @ (h * share)
-        capacity = mesh.heat_capacity * np.where(mesh.heat_share[0] > 0, specific_heat / self.specific_heat, 1)
-        rates, shapes = eigh(self._conductance + np.diag(to_ambient), np.diag(capacity))
+    def _build(self, specific_heat: float) -> tuple[FastConduction, Array]:
+        regions = tuple(part._replace(specific_heat=specific_heat) if part.heated else part for part in self._regions)
+        mesh = CylinderMesh(regions, *_VOLUMES)
+        conduction = FastConduction(mesh, _TOLERANCE_K)
+        surface, mean = mesh.point(mesh.r[-1], mesh.z[-1] / 2), mesh.average(mesh.heat_share[0])
+        return conduction, conduction.to_grid @ np.column_stack((surface, mean))
 
-        side = np.maximum(1 - np.abs(np.interp(mesh.z[-1] / 2, mesh.z[1:-1], np.arange(7)) - np.arange(7)), 0)
-        probe = np.bincount(mesh.face_volume[:7], side * share[:7], mesh.volume.size)
-        inputs = np.array([mesh.heat_share[0], to_ambient]) @ shapes / rates
-        outputs = shapes.T @ np.column_stack((probe, mesh.heat_share[0]))
-        direct = inputs[:, _MODES:] @ outputs[_MODES:] + [[0, 0], [1 - probe.sum(), 0]]  # the fast modes keep up
-        return rates[:_MODES], inputs[:, :_MODES], outputs[:_MODES], direct
+    def _linearise(self, h: float, specific_heat: float) -> tuple[Modes, Array]:
+        conduction, reader = self._conduction(specific_heat)
+        return conduction.linearise(np.full(conduction.mesh.face_area.size, h)), reader
 
 
 class Heating(NamedTuple):

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ebullio._base.schema import dump
 from ebullio._cooling.bath.settings import Vessel, vessels_of
-from ebullio._cooling.plate.settings import Plate
+from ebullio._cooling.plate.strategy import Plate
 from ebullio._cooling.strategy import strategies_of
 from ebullio._pack.layout import Layout
 from ebullio._studies.case import Case

@@ -1,0 +1,212 @@
+"""Drawings of a winding, a cell, its mesh, its field and a pack, for the user's own figures."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ebullio._api.arguments import instance, numbers
+from ebullio._api.geometry import Layers, Mesh, Placement, as_cell, as_layers
+from ebullio._base.errors import InputError
+from ebullio._cell.cell import Cell
+from ebullio._simulation.fields import Field
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_PART_COLOURS = {"sleeve": "#12876a", "can": "#1c2733", "cap": "#aab4be", "jellyroll": "#9fd0ee", "mandrel": "#dd9a10"}
+_LAYER_COLOURS = ("#c3aee0", "#d5dbe1", "#f3e9c6", "#9aa7b4", "#e0a070", "#a9d6c0", "#f0b8c4", "#9fd0ee")
+_LIQUID, _LINE = "#dcecf7", "#5d6b79"
+_MOST_NUMBERED = 100
+
+
+def draw_layers(layers: Layers, axes: Axes | None = None) -> Figure:
+    """Draw the repeating unit of a winding to scale. A layer with a `count` is drawn once, at its total thickness.
+
+    Parameters
+    ----------
+    layers
+        As in `homogenise`.
+    axes
+        The matplotlib axes to draw on. By default there is a new figure.
+
+    Returns
+    -------
+    Figure
+        The one that holds the drawing. A notebook shows it, and `savefig` stores it.
+
+    Examples
+    --------
+    >>> sheet = {"thickness_um": 50, "k_w_mk": 1, "density_kg_m3": 1400, "specific_heat_j_kgk": 1400}
+    >>> ebullio.geometry.draw_layers([sheet | {"name": "anode"}, sheet | {"name": "cathode"}]).savefig("layers.png")
+    """
+    from ebullio._report import style
+
+    sheets, axes, start = as_layers(layers), _or_new(axes, 6.5, 3.4), 0.0
+    names = list(dict.fromkeys(layer.name or index for index, layer in enumerate(sheets)))
+    for index, layer in enumerate(sheets):
+        depth, colour = layer.thickness_um * layer.count, names.index(layer.name or index) % len(_LAYER_COLOURS)
+        axes.axvspan(start, start + depth, facecolor=_LAYER_COLOURS[colour], edgecolor="white", linewidth=0.5)
+        text = f"{style.plain(layer.name)}, " * bool(layer.name) + f"{layer.count} × " * (layer.count > 1)
+        axes.text(start + depth / 2, 0.5, f"{text}{layer.thickness_um:g} µm", rotation=90, ha="center", va="center")
+        start += depth
+    return _finished(axes, xlabel="Across the layers (µm)", xlim=(0, start), ylim=(0, 1), yticks=[])
+
+
+def draw_cell(cell: Cell, axes: Axes | None = None) -> Figure:
+    """Draw a section through a cell's axis, with its parts to scale.
+
+    Parameters
+    ----------
+    cell
+        The cell.
+    axes
+        As in `draw_layers`, which also says what is returned.
+
+    Examples
+    --------
+    >>> ebullio.geometry.draw_cell(ebullio.Cell(preset="lg-m50")).savefig("cell.png")
+    """
+    axes = _draw_parts(as_cell(cell), _or_new(axes, 4.2, 5), from_axis=False)
+    return _finished(axes, xlabel="Radius (mm)", ylabel="Height (mm)", aspect="equal")
+
+
+def draw_mesh(mesh: Mesh, axes: Axes | None = None) -> Figure:
+    """Draw the edges of a mesh's volumes over the cell's parts, from the axis to the side.
+
+    Parameters
+    ----------
+    mesh
+        The mesh.
+    axes
+        As in `draw_layers`, which also says what is returned.
+
+    Examples
+    --------
+    >>> mesh = ebullio.geometry.Mesh(ebullio.Cell(preset="lg-m50"), radial_cells=8, axial_cells=20)
+    >>> ebullio.geometry.draw_mesh(mesh).savefig("mesh.png")
+    """
+    mesh = instance("mesh", mesh, Mesh, "ebullio.geometry.Mesh(cell)")
+    axes, r, z = _draw_parts(mesh.cell, _or_new(axes, 4.2, 6), from_axis=True), mesh.r_edges_mm, mesh.z_edges_mm
+    axes.vlines(r, z[0], z[-1], color=_LINE, linewidth=0.4)
+    axes.hlines(z, r[0], r[-1], color=_LINE, linewidth=0.4)
+    return _finished(axes, xlabel="Radius (mm)", ylabel="Height (mm)", aspect="equal")
+
+
+def draw_field(field: Field, axes: Axes | None = None, *, range_c: tuple[float, float] | None = None) -> Figure:
+    """Draw a cell's temperatures on a section through its axis.
+
+    Parameters
+    ----------
+    field
+        What `Result.field` returns.
+    axes
+        As in `draw_layers`, which also says what is returned.
+    range_c
+        The ends of the colour scale, for drawings that share one. There is then no colour bar: make one from
+        `axes.collections[-1]`.
+
+    Examples
+    --------
+    >>> ebullio.geometry.draw_field(ebullio.simulate("air-3c").field(time_s=600)).savefig("field.png")
+    """
+    from ebullio._report import style
+
+    field, axes = instance("field", field, Field, "result.field()"), _or_new(axes, 4.2, 5)
+    low, high = range_c or style.span(field.temperature_c)
+    r_mm = np.append(-field.r_mm[:0:-1], field.r_mm)
+    mirrored = np.hstack((field.temperature_c[:, :0:-1], field.temperature_c))
+    shown = axes.pcolormesh(r_mm, field.z_mm, mirrored, shading="gouraud", cmap=style.FIELD_MAP, vmin=low, vmax=high)
+    shown.set_zorder(2)
+    if range_c is None:
+        style.colour_bar(axes, shown, "Temperature (°C)")
+    return _finished(axes, xlabel="Radius (mm)", ylabel="Height (mm)", aspect="equal")
+
+
+def draw_layout(
+    placement: Placement,
+    axes: Axes | None = None,
+    *,
+    temperature_c: ArrayLike | None = None,
+    range_c: tuple[float, float] | None = None,
+) -> Figure:
+    """Draw a pack from above, in its enclosure. Up to 100 cells are numbered.
+
+    Parameters
+    ----------
+    placement
+        What `arrange` returns.
+    axes
+        As in `draw_layers`, which also says what is returned.
+    temperature_c
+        A temperature for each cell, to colour it by.
+    range_c
+        As in `draw_field`.
+
+    Raises
+    ------
+    InputError
+        If there is not one temperature for each cell.
+
+    Examples
+    --------
+    >>> placed = ebullio.geometry.arrange(ebullio.Cell(preset="lg-m50"), 12, {"gap_mm": 2, "pattern": "hexagonal"})
+    >>> ebullio.geometry.draw_layout(placed).savefig("pack.png")
+    """
+    from matplotlib.collections import EllipseCollection
+    from matplotlib.patches import Rectangle
+
+    from ebullio._report import style
+
+    placed = instance("placement", placement, Placement, "ebullio.geometry.arrange(cell, 12, layout)")
+    values = None if temperature_c is None else numbers("temperature_c", temperature_c)
+    if values is not None and values.shape != placed.row.shape:
+        raise InputError(f"temperature_c has {values.size:,} values, and the pack has {placed.row.size:,} cells.")
+    (width, depth, _), size, centres = placed.enclosure_mm, placed.diameter_mm, np.c_[placed.x_mm, placed.y_mm]
+    axes = _or_new(axes, 7, float(np.clip(1 + 5.5 * depth / width, 2.2, 7)))
+    axes.add_patch(Rectangle((0, 0), width, depth, facecolor=_LIQUID, edgecolor=_LINE, linewidth=1.5, clip_on=False))
+    look: dict[str, Any] = {"facecolor": "white"} if values is None else {"array": values, "cmap": style.FIELD_MAP}
+    cells = EllipseCollection(
+        size, size, 0, units="xy", offsets=centres, offset_transform=axes.transData, edgecolor=_LINE, lw=0.6, **look
+    )
+    axes.add_collection(cells, autolim=False)
+    if values is not None:
+        cells.set_clim(range_c or style.span(values))
+        if range_c is None:
+            style.colour_bar(axes, cells, "Temperature (°C)")
+    for index, (x, y) in enumerate(centres if len(centres) <= _MOST_NUMBERED else ()):
+        is_dark = values is not None and values[index] < np.dot(cells.get_clim(), (0.4, 0.6))
+        axes.text(x, y, str(index), ha="center", va="center", fontsize=7, color="white" if is_dark else style.INK)
+    return _finished(axes, xlabel="x (mm)", ylabel="y (mm)", xlim=(0, width), ylim=(0, depth), aspect="equal")
+
+
+def _or_new(axes: Axes | None, width: float, height: float) -> Axes:
+    from matplotlib.axes import Axes
+
+    from ebullio._report import style
+
+    if axes is not None:
+        return instance("axes", axes, Axes, "the second value of plt.subplots()")
+    axes = style.new_figure(height=height, width=width)[1][0]
+    axes.grid(False)
+    return axes
+
+
+def _draw_parts(cell: Cell, axes: Axes, from_axis: bool) -> Axes:
+    for region in cell.regions():
+        radius, (base, top) = 1e3 * region.r[1], 1e3 * np.array(region.z)
+        left = 0.0 if from_axis else -radius
+        colour, name = _PART_COLOURS[region.name], region.name.capitalize()
+        axes.bar(left, top - base, radius - left, base, align="edge", color=colour, label=name)
+    axes.use_sticky_edges = False
+    axes.margins(0.03)
+    axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+    return axes
+
+
+def _finished(axes: Axes, **settings: Any) -> Figure:
+    axes.set(**settings)
+    return axes.figure.figure

@@ -1,0 +1,62 @@
+"""The boiling curve of a wetted wall, and the table that chooses its correlation and its surface."""
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from ebullio._base.schema import Model
+from ebullio._base.units import Array
+from ebullio._correlations import boiling
+from ebullio._correlations.boiling import PowerLaw
+from ebullio._correlations.properties import Saturation
+
+
+class Boiling(Model):
+    """Nucleate boiling on the cell's wall.
+
+    Examples
+    --------
+    >>> rough = ebullio.cooling.Boiling(correlation="cooper", roughness_um=10)
+    """
+
+    correlation: Literal["cooper", "rohsenow", "stephan-abdelsalam", "none"] = "cooper"
+    """`none` leaves free convection alone: the bound for a surface that never starts to boil."""
+    roughness_um: float = Field(1.0, ge=0.001, le=100)
+    """Cooper's surface roughness."""
+    csf: float = Field(0.0055, ge=1e-4, le=0.1)
+    """Rohsenow's surface constant. The default matches Cooper at 1 µm in Novec 7000 at 10 kW/m²."""
+    n: float = Field(1.7, ge=0.5, le=3)
+    """Rohsenow's exponent on the Prandtl number: 1 for water."""
+    variant: Literal["general", "refrigerant"] = "general"
+    """Which of Stephan and Abdelsalam's regressions."""
+    onset_superheat_k: float = Field(0.0, ge=0, le=100)
+    """A cell starts to boil once its wall is this far above saturation."""
+    stop_superheat_k: float = Field(0.0, ge=0, le=100)
+    """It then goes on boiling until its wall falls to this."""
+
+    @model_validator(mode="after")
+    def _stops_below_its_onset(self) -> Self:
+        if self.stop_superheat_k > self.onset_superheat_k:
+            raise ValueError(f"stop_superheat_k = {self.stop_superheat_k:g} must not be above onset_superheat_k")
+        return self
+
+
+def boiling_curve(
+    surface: Boiling, saturation: Saturation, superheat_k: Array, convection: Array, active: Array | float = 1.0
+) -> Array:
+    """The flux in W/m² of a wetted wall. The solver and the report's figure both take it from here.
+
+    `convection` is the flux without boiling, and `active` the fraction of the boiling flux that has developed.
+    """
+    return boiling.blend(convection, active * _nucleate_law(surface, saturation).flux(superheat_k))
+
+
+def _nucleate_law(surface: Boiling, saturation: Saturation) -> PowerLaw:
+    match surface.correlation:
+        case "cooper":
+            return boiling.cooper(saturation, surface.roughness_um)
+        case "rohsenow":
+            return boiling.rohsenow(saturation, surface.csf, surface.n)
+        case "stephan-abdelsalam":
+            return boiling.stephan_abdelsalam(saturation, surface.variant)
+    return PowerLaw(0.0, 1.0)

@@ -1,0 +1,75 @@
+"""What the cooling reports, over a run in which its settings change.
+
+A cooler reports as if its settings had always held. So each one is also asked about its own period when it is replaced.
+"""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from ebullio._base.outputs import SUMMARY
+from ebullio._base.units import Array
+from ebullio._cooling.strategy import Findings, Omission
+from ebullio._cooling.wall import FACES
+
+_NOTES = ("warnings", "assumptions", "cautions")
+_NUMBER = re.compile(r"[-+]?\d[\d.,]*(e[-+]?\d+)?")
+
+
+class Periods:
+    """The findings of the periods so far, combined. Its memory does not grow with their number."""
+
+    def __init__(self) -> None:
+        self._numbers: dict[str, float] = {}
+        """The highest, the lowest, or the integral over time."""
+        self._notes: dict[str, dict[str, Any]] = {kind: {} for kind in (*_NOTES, "omissions")}
+        """The first of each kind of sentence, by its words without their numbers."""
+
+    def add(self, findings: Findings, time_s: Array) -> None:
+        """The findings of one period, whose readings were taken at these times."""
+        for key, value in findings.summary.items():
+            if (rule := _rule(key)) and value is not None:
+                if rule == "mean":
+                    self._numbers[key] = self._numbers.get(key, 0.0) + value * float(time_s[-1] - time_s[0])
+                else:
+                    self._numbers[key] = (max if rule == "highest" else min)(value, self._numbers.get(key, value))
+        for kind in _NOTES:
+            for text in getattr(findings, kind):
+                self._notes[kind].setdefault(_wording(text), text)
+        for text, shifts, share in findings.omissions:
+            self._notes["omissions"].setdefault(_wording(text), [text, dict(shifts), share])
+
+    def over(self, whole: Findings, duration_s: float) -> Findings:
+        """`whole` is what the last cooler makes of the whole run. The periods correct its numbers and add notes."""
+        numbers = {key: value for key, value in self._numbers.items() if _rule(key) != "mean"}
+        numbers |= {
+            key: value / duration_s for key, value in self._numbers.items() if key not in numbers and duration_s
+        }
+        findings = Findings()
+        findings.add(whole)
+        findings.summary |= numbers
+        for kind in _NOTES:
+            said = set(map(_wording, getattr(whole, kind)))
+            getattr(findings, kind).extend(text for words, text in self._notes[kind].items() if words not in said)
+        said = {_wording(omission.text) for omission in whole.omissions}
+        findings.omissions += [
+            Omission(*parts) for words, parts in self._notes["omissions"].items() if words not in said
+        ]
+        return findings
+
+    def saved(self) -> dict[str, Any]:
+        return {"numbers": dict(self._numbers), "notes": {kind: dict(notes) for kind, notes in self._notes.items()}}
+
+    def restore(self, saved: Mapping[str, Any]) -> None:
+        self._numbers = dict(saved["numbers"])
+        self._notes = {kind: dict(saved["notes"][kind]) for kind in self._notes}
+
+
+def _rule(key: str) -> str | None:
+    face, _, rest = key.partition("_")
+    output = SUMMARY.get(rest if face in FACES else key)
+    return output.over_changes if output else None
+
+
+def _wording(text: str) -> str:
+    return _NUMBER.sub("#", text)
