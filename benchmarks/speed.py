@@ -1,6 +1,6 @@
 """Ebullio's speed against its peers and its targets, as ratios of medians. It takes about ten minutes.
 
-    python benchmarks/speed.py [PART ...]    where a part is one of: cell, pack, growth, process
+    python benchmarks/speed.py [PART ...]    where a part is one of: cell, steps, pack, growth, process
 
 The peers need the `bench` extra. Every timed call is on a changed case, and no result is cached.
 """
@@ -18,6 +18,7 @@ import sys
 import tempfile
 import time
 import tracemalloc
+from functools import partial
 
 import numpy as np
 import peers
@@ -89,6 +90,36 @@ def cell():
         row(name, theirs_s, f"{theirs_s / ours_s:.3g} ×{note}")
 
 
+def steps():
+    """600 steps of 1 s, each time on a new `Simulation` whose result is read, against one run of the same 600 s."""
+    case = DISCHARGE.replace({"load.steps": ["Discharge at 5.4 A for 600 s"]})
+    varying_a = 5.4 * (1 + 0.5 * np.sin(np.arange(600) / 7))
+
+    def stepped(variation, currents_a=(5.4,) * 600, changes=lambda second: None):
+        simulation = ebullio.Simulation(case.replace({"conditions.ambient_c": 32 + variation}))
+        for second, current_a in enumerate(currents_a):
+            simulation.step(1, current_a=current_a, set=changes(second))
+        return simulation.result()
+
+    def pressure(second):
+        return {"cooling.pressure_kpa": 100 + second / 300}
+
+    steps_s, whole_s = in_turn(stepped, simulating(case), 21, each=3)
+    error = worst_difference_k(stepped(0), ebullio.simulate(case))
+    row("600 steps of 1 s", steps_s, f"{steps_s / whole_s:.1f} × the whole run (target 12); {error:.3f} K from it")
+
+    result = stepped(0, varying_a)
+    steps_s, whole_s = in_turn(partial(stepped, currents_a=varying_a), simulating(result.case), 5, each=3)
+    error = worst_difference_k(result, ebullio.simulate(result.case))
+    note = f"{steps_s / whole_s:.1f} × the same load as one trace (target 12); {error:.3f} K from it"
+    row("The same, with a new current at each", steps_s, note)
+    row(
+        "With a new current and a new pressure",
+        median_s(partial(stepped, currents_a=varying_a, changes=pressure), 3),
+        "",
+    )
+
+
 def pack():
     """In a process of its own, whose peak memory is then the pack's."""
     print(
@@ -141,7 +172,7 @@ def process():
 
 
 if __name__ == "__main__":
-    parts = {"cell": cell, "pack": pack, "growth": growth, "process": process}
+    parts = {"cell": cell, "steps": steps, "pack": pack, "growth": growth, "process": process}
     if sys.argv[1:] == ["--pack"]:
         measure_pack()
     elif unknown := set(sys.argv[1:]) - set(parts):

@@ -11,19 +11,18 @@ import matplotlib.pyplot as plt
 import pandas as pd
 
 import ebullio
+from ebullio import fluids, geometry
+from ebullio.cooling import Bath, Fixed, Insulated
 
 # Diameter, height, can and hollow core, in mm. The last two are assumed, as is the jellyroll.
 FORMATS = {"18650": (18, 65, 0.25, 2), "21700": (21, 70, 0.3, 3), "26650": (26, 65, 0.3, 3), "4680": (46, 80, 0.5, 5)}
 JELLYROLL = {"k_radial_w_mk": 1.0, "k_axial_w_mk": 30, "density_kg_m3": 2500, "specific_heat_j_kgk": 1000}
 HEAT_W_L = 100  # about an 18650's at 3C
 
-COOLANT_C = 34.2  # where Novec 7000 boils, so that all three cool towards the same temperature
-PLATE = {"kind": "fixed", "h_w_m2k": 1500}  # a cooled plate or ribbon, through its thermal pad
-COOLINGS = {
-    "side": {"kind": "insulated", "side": PLATE},
-    "base": {"kind": "insulated", "bottom": PLATE},
-    "immersion": {"kind": "bath", "fluid": "Novec 7000", "liquid_l": 2},
-}
+FLUID = "Novec 7000"
+COOLANT_C = fluids.get(FLUID).saturation().temperature_c  # so that all three cool towards the same temperature
+PLATE = Fixed(h_w_m2k=1500)  # a cooled plate or ribbon, through its thermal pad
+COOLINGS = {"side": Insulated(side=PLATE), "base": Insulated(bottom=PLATE), "immersion": Bath(fluid=FLUID, liquid_l=2)}
 
 
 def simulate(size: str, cooling: str) -> ebullio.Result:
@@ -47,17 +46,16 @@ def main(folder: Path) -> pd.DataFrame:
     rows = []
     for cooling, panels in zip(COOLINGS, grid, strict=True):
         fields = {size: simulate(size, cooling).field() for size in FORMATS}
-        highest_k = max(field.temperature_c.max() for field in fields.values()) - COOLANT_C
+        range_c = COOLANT_C, max(field.temperature_c.max() for field in fields.values())
         for (size, field), axes in zip(fields.items(), panels, strict=True):
             rise = field.temperature_c - COOLANT_C
             rows.append({"cooling": cooling, "size": size, "rise_k": rise.max(), "gradient_k": rise.max() - rise.min()})
-            for r_mm in (field.r_mm, -field.r_mm):
-                shown = axes.pcolormesh(
-                    r_mm, field.z_mm, rise, shading="gouraud", vmin=0, vmax=highest_k, cmap="inferno"
-                )
-            axes.set(title=f"{size}\n{rise.max():.1f} K", ylim=(0, 80), aspect="equal", xticks=[], frame_on=False)
-        panels[0].set_ylabel(f"{cooling.capitalize()} cooling: z (mm)")
-        figure.colorbar(shown, ax=panels, label="Above the coolant (K)")
+            geometry.draw_field(field, axes, range_c=range_c)
+            axes.set(
+                title=f"{size}\n+{rise.max():.1f} K", xlabel="", ylabel="", ylim=(0, 80), xticks=[], frame_on=False
+            )
+        panels[0].set_ylabel(f"{cooling.capitalize()} cooling: height (mm)")
+        figure.colorbar(axes.collections[-1], ax=panels, label="Temperature (°C)")
 
     table = pd.DataFrame(rows).set_index(["cooling", "size"])
     print(table.round(1))

@@ -11,12 +11,14 @@ import numpy as np
 import pandas as pd
 
 import ebullio
+from ebullio import geometry
+from ebullio.cooling import Fixed, Insulated
 
 # A hard case: a large cell, cooled strongly on two faces. `ebullio.load_case("yours.toml")` can take its place.
 CASE = ebullio.Case(
     cell={"diameter_mm": 46, "height_mm": 80, "jellyroll": {"k_radial_w_mk": 1.0, "k_axial_w_mk": 30}},
     load={"steps": ["Heat at 20 W for 10 minutes"]},
-    cooling={"kind": "fixed", "h_w_m2k": 1500, "top": {"kind": "insulated"}},
+    cooling=Fixed(h_w_m2k=1500, top=Insulated()),
     conditions={"ambient_c": 25},
 )
 KEY = "peak_cell_c"  # any number of the summary
@@ -37,7 +39,10 @@ def main(folder: Path) -> pd.DataFrame:
     print(table.round(4).to_string(index=False, na_rep=""))
     print(f"With no error from the mesh, {KEY} would be {limit:.4f}.")
 
-    figure, axes = plt.subplots(figsize=(6, 4), layout="constrained")
+    figure, (section, axes) = plt.subplots(1, 2, figsize=(9, 4.2), width_ratios=(1, 2), layout="constrained")
+    assert case.cell is not None
+    geometry.draw_mesh(geometry.Mesh(case.cell, *MESHES[2]), section)
+    section.set_title("{} × {} volumes".format(*MESHES[2]))
     volumes, error = table["radial_cells"], table["error"].abs()
     axes.loglog(volumes, error, "o-", label=KEY)
     axes.loglog(volumes, 2 * error[0] * (volumes[0] / volumes) ** 2, "--", color="grey", label="Second order")

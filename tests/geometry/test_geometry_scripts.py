@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from CoolProp.CoolProp import PropsSI
 from scipy.sparse import kron
 from scipy.sparse.linalg import spsolve
 
@@ -102,16 +103,23 @@ def test_study_vessel(run, tmp_path):
 
 def test_ebike_pack(run):
     script, table = run("ebike_pack")
-    assert script["plan_mm"]("square", 2)[1] == pytest.approx([15 * 18 + 14 * 2 + 6, 4 * 18 + 3 * 2 + 6])
+    assert table["enclosure_l"].iloc[0] == pytest.approx((15 * 18 + 14 * 2 + 6) * (4 * 18 + 3 * 2 + 6) * 80 / 1e6)
     for layout, row in zip(script["LAYOUTS"], table.itertuples(), strict=True):
-        centres, (width, depth) = script["plan_mm"](*layout)
-        assert np.sort(np.linalg.norm(centres - centres[20], axis=1))[1] == pytest.approx(18 + layout[1])
+        width, depth, _ = ebullio.geometry.arrange(script["CELL"], 60, layout).enclosure_mm
         assert row.enclosure_l == pytest.approx(width * depth * 80 / 1e6)  # so the drawing is what was simulated
         assert row.liquid_l == pytest.approx((width * depth * 70 - 60 * math.pi * 81 * 65) / 1e6)
         walls_g = 2.7e-3 * ((width + 4) * (depth + 4) * 84 - width * depth * 80)
         assert row.pack_mass_kg == pytest.approx((60 * 42 + 1400 * row.liquid_l + walls_g) / 1e3, rel=5e-3)
     assert (np.diff(table["pack_mass_kg"]) < 0).all()
     assert (np.diff(table["peak_cell_c"]) > 0).all()
+
+
+def test_boiling_curves(run):
+    _, table = run("boiling_curves")
+    pressure = PropsSI("P", "T", 303.15, "Q", 0, "R1233zd(E)")
+    flux, reduced = 60 / (math.pi * 0.046 * 0.08), pressure / PropsSI("Pcrit", "R1233zd(E)")
+    h = 55 * flux**0.67 * reduced**0.12 * (-math.log10(reduced)) ** -0.55 / math.sqrt(130.5)
+    assert table.loc["R1233zd(E)"].tolist()[:2] == pytest.approx([pressure / 1e3, 30 + flux / h], rel=1e-3)
 
 
 def test_a_script_writes_to_out_by_default(tmp_path):
@@ -122,4 +130,4 @@ def test_a_script_writes_to_out_by_default(tmp_path):
 @pytest.mark.parametrize("script", sorted(FOLDER.glob("*.py")), ids=lambda path: path.name)
 def test_every_script_is_listed_and_keeps_to_the_public_names(script):
     assert script.name in (FOLDER / "README.md").read_text(encoding="utf-8")
-    assert set(re.findall(r"\bebullio\.(\w+)", script.read_text(encoding="utf-8"))) <= set(ebullio.__all__)
+    assert set(re.findall(r"\bebullio\.(\w+)", script.read_text(encoding="utf-8"))) <= set(dir(ebullio))

@@ -12,13 +12,8 @@ import typer
 
 import ebullio
 from ebullio import _examples
-from ebullio._base.schema import Family, Model
-from ebullio._cell.electrical import Drive
+from ebullio._base.schema import Model
 from ebullio._cli.commands import app
-from ebullio._cooling.strategy import Exchange
-from ebullio._cooling.wall import Wall
-from ebullio._geometry.cylinder import Region
-from ebullio._simulation.fields import Field
 
 RELEASED = Path(__file__).with_name("released.txt")
 RUNS = ("boiling-3c", "sealed-bath", "pumped-oil", "cold-plate", "pcm-jacket", "pedelec-climb")
@@ -37,34 +32,43 @@ STUDIES = {
 WALL = "face area_m2 r_m z_m cells diameter_m height_m row initial_c ambient_c total mean"
 
 
+CONSTRUCTED = ("Simulation", "Cooler", "Findings", "cooling.Wrapper", "geometry.Mesh")
+"""The classes, other than tables, that users call."""
+MODULES = ("cooling", "correlations", "fluids", "geometry")
+
+
 def names():
     for name in ebullio.__all__:
         yield from described(name, getattr(ebullio, name))
-    for name, given in {"wall": Wall, "exchange": Exchange, "drive": Drive, "field": Field, "region": Region}.items():
-        yield from described(name, given)
+    for module in MODULES:
+        for name in getattr(ebullio, module).__all__:
+            yield from described(f"{module}.{name}", getattr(getattr(ebullio, module), name))
 
 
 def described(name, thing):
     """The name itself, a function's arguments, and a class's members with theirs."""
     yield name
     if inspect.isclass(thing):
+        if name in CONSTRUCTED:
+            yield from (line for line in described(name, thing.__init__) if line != name)
         for member in members(thing):
             yield from described(f"{name}.{member}", getattr(thing, member, None))
     elif inspect.isfunction(thing):
         parameters = [
-            parameter for parameter in inspect.signature(thing).parameters.values() if parameter.name != "self"
+            parameter
+            for parameter in inspect.signature(thing).parameters.values()
+            if parameter.name not in ("self", "omissions")
         ]
         for place, parameter in enumerate(parameters):
             yield f"{name}({parameter.name})" + ("" if parameter.kind == parameter.KEYWORD_ONLY else f" at {place}")
 
 
 def members(kind):
-    """Without those of every table, tuple or error. A table's keys are pinned as keys."""
-    if kind is Wall:
+    """Without those of every tuple or error. A table's keys are pinned as keys."""
+    if kind is ebullio.cooling.Wall:
         return WALL.split()
-    inherited = {name for base in (Family, tuple, Exception) if issubclass(kind, base) for name in dir(base)}
-    inherited |= {*type.__dir__(Family), *Family.__annotations__, "sources"} if issubclass(kind, Model) else set()
-    declared = {*dir(kind), *getattr(kind, "__dataclass_fields__", ())} - {"omissions"}
+    inherited = {name for base in (tuple, Exception) if issubclass(kind, base) for name in dir(base)}
+    declared = {*dir(kind), *(() if issubclass(kind, Model) else inspect.get_annotations(kind))} - {"omissions"}
     return sorted(name for name in declared - inherited if not name.startswith("_"))
 
 
@@ -116,8 +120,9 @@ def test_nothing_released_is_gone_and_nothing_is_released_by_accident(kind):
     assert sorted(now - was) == [], "once released, these are kept for good: see this file's docstring"
 
 
-def test_no_module_is_public():
-    assert [path.name for path in Path(ebullio.__file__).parent.iterdir() if path.name[0] not in "_."] == ["py.typed"]
+def test_no_other_module_is_public():
+    public = {path.name for path in Path(ebullio.__file__).parent.iterdir() if path.name[0] not in "_."}
+    assert public == {"py.typed", *(f"{module}.py" for module in MODULES)}
 
 
 if __name__ == "__main__":

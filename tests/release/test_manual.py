@@ -4,6 +4,8 @@ import json
 import re
 import runpy
 import shlex
+import subprocess
+import sys
 import tomllib
 from pathlib import Path
 
@@ -13,6 +15,8 @@ import pytest
 
 import ebullio
 from ebullio import _examples
+from ebullio._base.outputs import OUTPUTS
+from ebullio._report import labels
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", ROOT / "geometry/README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -39,6 +43,28 @@ def test_a_pages_examples_run_in_order(page, command, own_kinds_forgotten):
                 Path(named[1]).write_text(text, encoding="utf-8")
                 if "[load" in text:
                     ebullio.load_case(named[1])
+
+
+def test_the_manuals_python_and_the_geometry_scripts_pass_mypy(tmp_path):
+    for page in PAGES:
+        if code := [text for language, text in blocks(page) if language == "python"]:
+            (tmp_path / f"page_{page.stem.replace('-', '_')}.py").write_text("\n".join(code), encoding="utf-8")
+    (tmp_path / "mistake.py").write_text(
+        "import ebullio\nebullio.Simulation('air-3c').step(1, curent_a=1)\nebullio.simulat"
+    )
+    options = ["--config-file=", "--check-untyped-defs", "--ignore-missing-imports", "--follow-imports=silent"]
+    files = [*tmp_path.glob("*.py"), *(ROOT / "geometry").glob("*.py")]
+    done = subprocess.run(
+        [sys.executable, "-m", "mypy", *options, *files], cwd=tmp_path, capture_output=True, text=True
+    )
+    assert re.findall(r"^(.*?):\d+: error", done.stdout, re.MULTILINE) == ["mistake.py"] * 2, done.stdout + done.stderr
+
+
+def test_each_output_is_in_the_manual_and_has_the_unit_of_its_name():
+    manual = " ".join(page.read_text(encoding="utf-8") for page in PAGES if page.name != "case.md")
+    assert [key for key in OUTPUTS if f"`{key}`" not in manual] == []
+    for key, output in OUTPUTS.items():
+        assert labels.unit(f"other_{key}") == output.unit, key
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)

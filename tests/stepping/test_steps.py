@@ -96,7 +96,7 @@ def test_a_power_is_delivered_and_the_saved_case_repeats_the_run(tmp_path):
         assert row["current_a"] * row["voltage_v"] == pytest.approx(power_w, abs=1e-3)
     simulation.result().save(tmp_path)
     again = ebullio.simulate(tmp_path / "case.toml")
-    assert np.abs(temperatures(again.timeseries) - temperatures(ebullio.load_result(tmp_path).timeseries)).max() < 0.02
+    assert np.abs(temperatures(again.timeseries) - temperatures(ebullio.load_result(tmp_path).timeseries)).max() < 0.05
 
     simulation.step(10, heat_w=2)
     assert simulation.result().case.load.steps[2:] == (

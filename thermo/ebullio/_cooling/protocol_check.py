@@ -45,7 +45,8 @@ def check_protocol(cooling: Cooling, wall: Wall) -> Cooler:
     if wall.total(cold) > wall.total(flux) > wall.total(hot) and wall.total(hot) < 0:
         raise InputError(f"{name}.flux falls as the wall warms. Heat that leaves the cell is positive: check its sign.")
 
-    given = np.full_like(wall_c, _TRIAL_FLUX_W_M2)
+    is_cooled = (hot != 0) | (cold != 0)  # a face that it insulates never gives it heat
+    given = _TRIAL_FLUX_W_M2 * (is_cooled if is_cooled.any() else np.ones_like(wall_c))
     exchange = Exchange(1.0, given, given, wall_c, wall_c, wall.ambient_c, 0.0)
     held_j = _numbers(f"{name}.energy_j", cooler.energy_j(first))
     last = cooler.advance(first, exchange)
