@@ -61,7 +61,7 @@ def copy_example(name: str, target: Path | None) -> list[Path]:
         raise InputError(f"There is no example {quoted(name)}. {suggestion(name, _examples.descriptions())}")
     target = Path(example.name) if target is None else target / example.name if target.is_dir() else target
     data = sorted(inputs_of(read_case(example)) - {example.resolve()})
-    copies = {target: example} | {target.parent / one.relative_to(_examples.FOLDER.resolve()): one for one in data}
+    copies = {target: example} | {target.parent / file.relative_to(_examples.FOLDER.resolve()): file for file in data}
     with staging(target.parent, [target.name]) as new:
         if target.exists():
             raise InputError(f"{target} exists already. Give another path.")

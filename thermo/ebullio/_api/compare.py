@@ -33,7 +33,7 @@ class CompareResult(DesignResult):
     def __init__(self, case: Case, cases: dict[str, Case], trials: dict[str, Trial]) -> None:
         rows = {name: trial.row() for name, trial in trials.items()}
         acceptable = [name for name, trial in trials.items() if trial.acceptable]
-        has_an_answer = bool(acceptable) or not any(one.limits for one in cases.values())
+        has_an_answer = bool(acceptable) or not any(variant.limits for variant in cases.values())
         self._report = ComparisonReport(case, cases, trials)
         summary = {
             "format": FORMAT,

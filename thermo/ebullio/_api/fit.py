@@ -33,10 +33,10 @@ class FitResult(Outcome):
 
     _FILES = ("report.html", "summary.json", "fitted.toml")
 
-    def __init__(self, case: Case, found: Calibration) -> None:
-        super().__init__(case, summarise(found))
-        self._found = found
-        self._first = next(one for one in found.predictions if one.test.is_fitted)
+    def __init__(self, case: Case, calibration: Calibration) -> None:
+        super().__init__(case, summarise(calibration))
+        self._calibration = calibration
+        self._first = next(prediction for prediction in calibration.predictions if prediction.test.is_fitted)
         self.fitted = self._first.case
 
     @cached_property
@@ -44,28 +44,30 @@ class FitResult(Outcome):
         """Each run, simulated with the values found."""
         from ebullio._api.result import Result
 
-        return {one.test.name: Result(one.run) for one in self._found.predictions}
+        return {prediction.test.name: Result(prediction.run) for prediction in self._calibration.predictions}
 
     def _drawings(self) -> Drawings:
         from ebullio._report.fit.figures import drawings_of_fit, drawings_of_run
 
-        runs = self._found.predictions
-        of_runs = {f"{run.test.name}.{one.name}": one.draw for run in runs for one in drawings_of_run(run)}
-        return of_runs | {one.name: one.draw for one in drawings_of_fit(self._found)}
+        runs = self._calibration.predictions
+        of_runs = {f"{run.test.name}.{drawing.name}": drawing.draw for run in runs for drawing in drawings_of_run(run)}
+        return of_runs | {drawing.name: drawing.draw for drawing in drawings_of_fit(self._calibration)}
 
     def __str__(self) -> str:
-        return describe_fit(self._found, self.summary)
+        return describe_fit(self._calibration, self.summary)
 
     def _write(self, folder: Path) -> None:
         from ebullio._report.fit.page import write_fit_page
 
-        write_toml(folder / "fitted.toml", self.fitted.to_dict(), fitted_heading(self._found, self._first))
-        runs = self._found.predictions
-        for stem, one in zip(fitted_stems(one.test.name for one in runs), runs, strict=True):
-            write_columns(folder / f"{stem}.csv", one.run.series)
+        write_toml(folder / "fitted.toml", self.fitted.to_dict(), fitted_heading(self._calibration, self._first))
+        runs = self._calibration.predictions
+        for stem, prediction in zip(fitted_stems(run.test.name for run in runs), runs, strict=True):
+            write_columns(folder / f"{stem}.csv", prediction.run.series)
             if len(runs) > 1:
-                write_toml(folder / f"{stem}.toml", one.case.to_dict(), fitted_heading(self._found, one))
-        write_fit_page(folder / "report.html", self.case, self._found, self.summary)
+                write_toml(
+                    folder / f"{stem}.toml", prediction.case.to_dict(), fitted_heading(self._calibration, prediction)
+                )
+        write_fit_page(folder / "report.html", self.case, self._calibration, self.summary)
 
 
 def fit(case: Case | str | Path) -> FitResult:

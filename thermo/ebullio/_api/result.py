@@ -37,10 +37,10 @@ class Result(Outcome):
 
     _FILES = ("report.html", "timeseries.csv", "summary.json", "field.npz", "case.toml")
 
-    def __init__(self, found: Run, cost_s: float = 0.0, band: Band | None = None) -> None:
-        assert isinstance(found.scenario, Case)
-        super().__init__(found.scenario, found.summary)
-        self._run, self._cost_s, self._known_band = found, cost_s, band
+    def __init__(self, run: Run, cost_s: float = 0.0, band: Band | None = None) -> None:
+        assert isinstance(run.scenario, Case)
+        super().__init__(run.scenario, run.summary)
+        self._run, self._cost_s, self._known_band = run, cost_s, band
 
     @cached_property
     def timeseries(self) -> "pd.DataFrame":
@@ -181,8 +181,8 @@ def simulate(case: Case | str | Path) -> Result:
     (True, 40)
     """
     began_s = time.thread_time()
-    found = run_scenario(as_case(case))
-    return Result(found, time.thread_time() - began_s)
+    run = run_scenario(as_case(case))
+    return Result(run, time.thread_time() - began_s)
 
 
 def load_result(folder: str | Path) -> Result:
@@ -207,5 +207,5 @@ def load_result(folder: str | Path) -> Result:
     folder = as_path(folder)
     folder = folder.parent if folder.name in Result._FILES else folder
     recover(folder)
-    found, band = store.read_run(folder)
-    return Result(found, band=band)
+    run, band = store.read_run(folder)
+    return Result(run, band=band)

@@ -67,5 +67,6 @@ def _written_with(summary: Any) -> list[str]:
 
 def _is_input(path: Path, case: Case) -> bool:
     return any(
-        path.samefile(one) if one.exists() else fnmatch(str(path.resolve()), str(one)) for one in inputs_of(case)
+        path.samefile(source) if source.exists() else fnmatch(str(path.resolve()), str(source))
+        for source in inputs_of(case)
     )

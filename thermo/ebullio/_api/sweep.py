@@ -51,7 +51,9 @@ class SweepResult(DesignResult):
         if plan.chance_paths:
             summary["percentiles"] = [design.percentiles(outputs) for design in designs]
         if plan.front:
-            summary["front"] = [{key: one.typical(key) for key in plan.front} | one.parameters for one in front]
+            summary["front"] = [
+                {key: design.typical(key) for key in plan.front} | design.parameters for design in front
+            ]
         super().__init__(case, summary | {"rows": rows}, rows, plan.paths)
 
     def save(self, folder: str | Path) -> Path:
@@ -59,7 +61,7 @@ class SweepResult(DesignResult):
         folder = as_path(folder)
         refuse_to_overwrite(self.case, [folder / name for name in self._FILES])
         kept = {point.identity for point in read_points(folder)}
-        add_points(folder, {one.identity: one for one in self._points if one.identity not in kept}.values())
+        add_points(folder, {point.identity: point for point in self._points if point.identity not in kept}.values())
         return super().save(folder)
 
 

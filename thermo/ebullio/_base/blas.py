@@ -39,8 +39,8 @@ def _libraries() -> list[tuple[Any, bool]]:
     with environment_kept():
         from threadpoolctl import ThreadpoolController
 
-    found = ThreadpoolController().select(user_api="blas").lib_controllers
-    return [(library, _is_shared(library)) for library in found if library.get_num_threads()]
+    libraries = ThreadpoolController().select(user_api="blas").lib_controllers
+    return [(library, _is_shared(library)) for library in libraries if library.get_num_threads()]
 
 
 def _is_shared(library: Any) -> bool:

@@ -54,9 +54,9 @@ def remove_copy(folder: Path) -> None:
         with suppress(FileNotFoundError, ValueError):  # without the whole list, the copy was never shown
             linked = json.loads((aside / _LINKED).read_bytes())
             for name in files_under(aside / _COPY):
-                if _identity(found := aside / _COPY / name) not in linked:
+                if _identity(path := aside / _COPY / name) not in linked:
                     (folder / name).parent.mkdir(parents=True, exist_ok=True)
-                    found.replace(folder / name)
+                    path.replace(folder / name)
         shutil.rmtree(aside)
 
 
@@ -78,12 +78,12 @@ def _can_move(folder: Path, own_subfolders: Collection[str]) -> bool:
     return all(entry.name in own_subfolders or entry.is_symlink() or not entry.is_dir() for entry in entries)
 
 
-def _exchange(one: Path, other: Path) -> None:
+def _exchange(first: Path, other: Path) -> None:
     library = ctypes.CDLL(None, use_errno=True)
     if hasattr(library, "renameat2"):
-        failed = library.renameat2(_AT_FDCWD, bytes(one), _AT_FDCWD, bytes(other), _EXCHANGE)
+        failed = library.renameat2(_AT_FDCWD, bytes(first), _AT_FDCWD, bytes(other), _EXCHANGE)
     elif hasattr(library, "renamex_np"):
-        failed = library.renamex_np(bytes(one), bytes(other), _EXCHANGE)
+        failed = library.renamex_np(bytes(first), bytes(other), _EXCHANGE)
     else:
         raise NotImplementedError
     if failed:

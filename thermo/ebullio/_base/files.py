@@ -68,10 +68,10 @@ def decode(data: bytes) -> tuple[str, str]:
     except UnicodeDecodeError:
         head = data[:200_000]
     # Nearly any bytes are valid in these code pages, so only words tell them apart. UTF-8 may have a stray byte.
-    found = {
+    encodings = {
         page: sum(len(word) for word in words.split() if word.encode(page) in head) for page, words in _WORDS.items()
     }
-    encoding = max(found, key=found.__getitem__) if any(found.values()) else "cp1252"
+    encoding = max(encodings, key=encodings.__getitem__) if any(encodings.values()) else "cp1252"
     return data.decode(encoding, errors="replace"), encoding
 
 
@@ -108,7 +108,7 @@ def as_toml(table: Mapping[str, Any]) -> str:
     import tomli_w
 
     # One number a line would make an OCV table pages long.
-    return _LIST_OF_NUMBERS.sub(lambda found: f"[{' '.join(found[1].split()).rstrip(',')}]", tomli_w.dumps(table))
+    return _LIST_OF_NUMBERS.sub(lambda match: f"[{' '.join(match[1].split()).rstrip(',')}]", tomli_w.dumps(table))
 
 
 def write_json(path: Path, value: Any) -> None:
@@ -158,12 +158,12 @@ def cannot_write(path: Path, error: OSError) -> InputError:
 
 def files_under(folder: Path) -> list[Path]:
     """At any depth, relative to the folder. A link is a file, and is not followed."""
-    found: list[Path] = []
+    files: list[Path] = []
     with os.scandir(folder) as entries:
         for entry in entries:
             inner = files_under(Path(entry)) if entry.is_dir(follow_symlinks=False) else [Path()]
-            found += [entry.name / name for name in inner]
-    return sorted(found)
+            files += [entry.name / name for name in inner]
+    return sorted(files)
 
 
 def write_text(path: Path, text: str) -> None:

@@ -68,10 +68,10 @@ def resolve_path(text: Any) -> Path:
 FilePath = Annotated[Path, BeforeValidator(resolve_path)]
 
 
-def check_format(found: object) -> None:
-    if found != FORMAT or isinstance(found, bool):
+def check_format(version: object) -> None:
+    if version != FORMAT or isinstance(version, bool):
         raise InputError(
-            f"format = {quoted(found)} is not known to this Ebullio, which reads format {FORMAT}. Upgrade it."
+            f"format = {quoted(version)} is not known to this Ebullio, which reads format {FORMAT}. Upgrade it."
         )
 
 
@@ -199,7 +199,10 @@ class Model(BaseModel, metaclass=_TableClass):
     def _choices(cls, key: str) -> list[Any]:
         annotation = cls.model_fields[key].annotation if key in cls.model_fields else None
         return [
-            word for one in (annotation, *get_args(annotation)) if get_origin(one) is Literal for word in get_args(one)
+            word
+            for choice in (annotation, *get_args(annotation))
+            if get_origin(choice) is Literal
+            for word in get_args(choice)
         ]
 
     @classmethod

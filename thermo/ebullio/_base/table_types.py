@@ -27,15 +27,15 @@ class TableType(NamedTuple):
 
     def given(self, table: Mapping[str, Any]) -> "TableType":
         """Narrowed by the table's own tag. Without one it stays what it was, or any built-in of its family."""
-        found: list[Any] = []
+        classes: list[Any] = []
         for model in self.models:
             if not hasattr(model, "members"):
-                found.append(model)
+                classes.append(model)
             elif model.tag in table:
-                found.append(model.member_for(table))
+                classes.append(model.member_for(table))
             else:
-                found += model.built_ins.values() if "tag" in vars(model) else [model]
-        return TableType(tuple(dict.fromkeys(filter(None, found))))
+                classes += model.built_ins.values() if "tag" in vars(model) else [model]
+        return TableType(tuple(dict.fromkeys(filter(None, classes))))
 
     def at(self, key: str) -> "TableType":
         """The type of the table under this key, or of each table in the list under it."""
@@ -47,13 +47,13 @@ def _models_at(model: Any, key: str) -> tuple[Any, ...]:
     if key not in model.model_fields:
         return _models_at(other, key) if (other := model.extra_keys_of()) else ()
     model.model_rebuild()  # until then, an annotation may be only a name
-    found = _models_in(model.model_fields[key].annotation)
+    classes = _models_in(model.model_fields[key].annotation)
     # A face's table with no `kind` is of the same class as the table that it is in.
-    return tuple(model if hasattr(inner, "members") and issubclass(model, inner) else inner for inner in found)
+    return tuple(model if hasattr(inner, "members") and issubclass(model, inner) else inner for inner in classes)
 
 
 def _models_in(annotation: Any) -> Iterator[Any]:
     if inner := get_args(annotation):
-        yield from (model for one in inner for model in _models_in(one))
+        yield from (model for argument in inner for model in _models_in(argument))
     elif isinstance(annotation, type) and issubclass(annotation, BaseModel) and hasattr(annotation, "drops"):
         yield annotation

@@ -33,11 +33,11 @@ def _loss_at(name: str, model: Electrical, c_rate: float) -> Array:
     if not isinstance(given, tuple | list) or len(given) != 2:
         raise InputError(f"{name}.losses must return the pair (loss, memory), not {quoted(given)}.")
     wanted = {"loss as [times, cells]": ones, "memory as [cells, states]": rested}
-    for found, (what, like) in zip(given, wanted.items(), strict=True):
-        if not isinstance(found, np.ndarray) or found.shape != like.shape:
-            shown = f"one of shape {found.shape}" if isinstance(found, np.ndarray) else quoted(found)
+    for array, (what, like) in zip(given, wanted.items(), strict=True):
+        if not isinstance(array, np.ndarray) or array.shape != like.shape:
+            shown = f"one of shape {array.shape}" if isinstance(array, np.ndarray) else quoted(array)
             raise InputError(f"{name}.losses must return the {what}, an array of shape {like.shape} here, not {shown}.")
-        if not np.isfinite(found).all():
+        if not np.isfinite(array).all():
             raise InputError(f"{name}.losses is not finite at {c_rate:g}C. It must hold at rest and in a charge too.")
     if rested.any():
         raise InputError(f"{name}.losses must not alter memory, since the solver tries a step more than once.")

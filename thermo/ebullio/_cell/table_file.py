@@ -89,9 +89,9 @@ def _gridded(axes: dict[str, Array], values: Array, complaint: str) -> dict[str,
 
 def _temperature_in(name: str) -> float:
     """The °C in a heading such as `25`, `-10 °C` or `R at 298 K (mΩ)`, or else NaN."""
-    if not (found := _AT_TEMPERATURE.fullmatch(fold(name).replace("\u2212", "-"))):
+    if not (match := _AT_TEMPERATURE.fullmatch(fold(name).replace("\u2212", "-"))):
         return np.nan
-    number, unit = float((found[1] or found[3]).replace(",", ".")), unit_named(found[2] or "c")
+    number, unit = float((match[1] or match[3]).replace(",", ".")), unit_named(match[2] or "c")
     assert unit
     return (number - unit.zero) * unit.scale
 
@@ -132,12 +132,12 @@ def _unit_of(table: RawTable, name: str) -> str:
 
 def _factor(table: RawTable, name: str, wanted: str) -> float:
     """From the unit that a column names, if it names one, to the key's."""
-    found, needed = _size(_unit_of(table, name)), _size(wanted)
-    if not found or not needed:
+    given, needed = _size(_unit_of(table, name)), _size(wanted)
+    if not given or not needed:
         return 1.0
-    if found[0] != needed[0]:
+    if given[0] != needed[0]:
         raise InputError(f"{table.path}: the column {quoted(name)} is not in {wanted} or a multiple of it.")
-    return found[1] / needed[1]
+    return given[1] / needed[1]
 
 
 def _size(unit: str) -> tuple[str, float] | None:

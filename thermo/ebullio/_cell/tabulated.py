@@ -41,14 +41,14 @@ class LookupTable(Model):
         for name, axis in axes.items():
             if not (all(a < b for a, b in pairwise(axis)) or all(a > b for a, b in pairwise(axis))):
                 raise ValueError(f"{name} must rise or fall throughout, with no point twice")
-        wanted, found = tuple(map(len, axes.values())), np.shape(self.value)
-        if found not in (wanted, wanted[::-1]):
+        wanted, actual = tuple(map(len, axes.values())), np.shape(self.value)
+        if actual not in (wanted, wanted[::-1]):
             shape = " × ".join(f"{len(axis)} {name}" for name, axis in axes.items()) or "soc or temperature_c"
-            raise ValueError(f"value has {' × '.join(map(str, found))} numbers, which does not match {shape}")
+            raise ValueError(f"value has {' × '.join(map(str, actual))} numbers, which does not match {shape}")
         return self
 
     def __hash__(self) -> int:
-        return hash(self.value[-1])  # the time loop looks tables up often, and equality settles the rest
+        return hash(self.value[-1])  # the solver looks tables up often, and equality settles the rest
 
     def arrays(self) -> tuple[Array, Array, Array]:
         """Rising temperatures, rising states of charge, and the values in that order."""

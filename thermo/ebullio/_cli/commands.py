@@ -111,16 +111,16 @@ def inspect(
     from ebullio._cli.text import describe
 
     with _plain_errors(as_object):
-        found = ebullio.inspect(file, dict(map(parse_setting, settings or ())))
+        inspection = ebullio.inspect(file, dict(map(parse_setting, settings or ())))
         picture = (
-            found.save_plot((out or _default_folder(Path(file).stem, "inspect")) / "inspect.png")
+            inspection.save_plot((out or _default_folder(Path(file).stem, "inspect")) / "inspect.png")
             if plot or out
             else None
         )
     print(
-        as_json(found.summary)
+        as_json(inspection.summary)
         if as_object
-        else _printable(describe(found.summary)) + (f"\n\nPlot: {picture}" if picture else "")
+        else _printable(describe(inspection.summary)) + (f"\n\nPlot: {picture}" if picture else "")
     )
 
 
@@ -134,7 +134,7 @@ def new(
     from ebullio._api.cases import copy_example
 
     with _plain_errors(as_object):
-        written = [str(one) for one in copy_example(example, path)]
+        written = [str(file) for file in copy_example(example, path)]
     print(as_json({"files": written}) if as_object else f"Wrote {', '.join(written)}")
 
 
@@ -235,7 +235,7 @@ def _default_folder(stem: str, command: str) -> Path:
 
 def _check_writable(folder: Path) -> None:
     try:
-        existing = next(one for one in (folder, *folder.absolute().parents) if one.exists())
+        existing = next(place for place in (folder, *folder.absolute().parents) if place.exists())
         tempfile.TemporaryFile(dir=existing).close()
     except OSError as error:
         raise InputError(f"--out {folder}: cannot be written: {error.strerror}.") from None

@@ -21,7 +21,7 @@ def catalogue() -> dict[str, list[dict[str, Any]]]:
     }
 
 
-def print_catalogue(found: Mapping[str, list[dict[str, Any]]]) -> None:
+def print_catalogue(catalogue: Mapping[str, list[dict[str, Any]]]) -> None:
     from rich.console import Console
     from rich.table import Table
 
@@ -37,26 +37,30 @@ def print_catalogue(found: Mapping[str, list[dict[str, Any]]]) -> None:
             )
         console.print(table, "")
 
-    show("Examples", ["Name", "What it shows"], [[one["name"], one["description"]] for one in found["examples"]])
+    show(
+        "Examples",
+        ["Name", "What it shows"],
+        [[example["name"], example["description"]] for example in catalogue["examples"]],
+    )
     cells = [
         [
-            one["name"],
-            one["capacity_ah"],
-            f"{one['diameter_mm']:g} × {one['height_mm']:g}",
-            one["description"].split(". ")[0],
+            preset["name"],
+            preset["capacity_ah"],
+            f"{preset['diameter_mm']:g} × {preset['height_mm']:g}",
+            preset["description"].split(". ")[0],
         ]
-        for one in found["cells"]
+        for preset in catalogue["cells"]
     ]
     show("Cells", ["Preset", "Ah", "mm", "What it is"], cells)
     fluids = [
         [
-            one["name"],
-            one["boiling_point_c"] if one["boils"] else "one phase",
-            one["latent_heat_kj_kg"] if one["boils"] else None,
-            *(one[key] for key in ("gwp", "flammability", "availability")),
-            ", ".join(one["aliases"]),
+            fluid["name"],
+            fluid["boiling_point_c"] if fluid["boils"] else "one phase",
+            fluid["latent_heat_kj_kg"] if fluid["boils"] else None,
+            *(fluid[key] for key in ("gwp", "flammability", "availability")),
+            ", ".join(fluid["aliases"]),
         ]
-        for one in found["fluids"]
+        for fluid in catalogue["fluids"]
     ]
     show("Fluids", ["Name", "Boils, °C", "Latent, kJ/kg", "GWP", "Flammability", "Availability", "Also"], fluids)
 

@@ -89,27 +89,27 @@ class OpenAir(Cooler):
         # By its share of the surface, so that a fan which blows on the faces of two tables is counted once.
         share = wall.total_area_m2 / (math.pi * wall.diameter_m * (wall.height_m + wall.diameter_m / 2))
         stream_w = film.density * settings.speed_m_s**3 / 2 * wall.diameter_m * wall.height_m * share
-        found = Findings({"parasitic_power_w": stream_w / _FAN_EFFICIENCY}, range_warnings(wall, film, difference))
+        findings = Findings({"parasitic_power_w": stream_w / _FAN_EFFICIENCY}, range_warnings(wall, film, difference))
         if settings.speed_m_s:
-            found.assumptions.append(
+            findings.assumptions.append(
                 f"The fan's power is a lower bound: it speeds up only the air that meets the cells, and is "
                 f"{_FAN_EFFICIENCY:.0%} efficient."
             )
             flow = film, settings.speed_m_s, wall.diameter_m
-            found.warnings += ranges.outside([*ranges.of_cross_flow(*flow), *ranges.of_end_face(*flow)])
+            findings.warnings += ranges.outside([*ranges.of_cross_flow(*flow), *ranges.of_end_face(*flow)])
         elif not settings.emissivity:
-            found.warnings.append(
+            findings.warnings.append(
                 "Radiation is left out. In still air it carries up to half the heat: set cooling.emissivity."
             )
         if settings.speed_m_s and not settings.emissivity:
-            found.assumptions.append("The cell does not radiate (cooling.emissivity = 0).")
+            findings.assumptions.append("The cell does not radiate (cooling.emissivity = 0).")
         if wall.cells > 1:
-            found.warnings.append(_FRESH_AIR)
+            findings.warnings.append(_FRESH_AIR)
         if (bank := lattice_of(wall)) and wall.cells > 1 and "side" in wall.spans:
             inner_k = crowded_k(wall, bank, film, history, settings.speed_m_s).max()
-            found.omissions.append(Omission(_FRESH_AIR, hotter(float(inner_k) - difference)))
-        found.omissions += open_base(wall, history)
-        return found
+            findings.omissions.append(Omission(_FRESH_AIR, hotter(float(inner_k) - difference)))
+        findings.omissions += open_base(wall, history)
+        return findings
 
     def _film(self, film_c: float) -> Phase:
         return at_pressure(self._air.bulk(film_c), self._settings.pressure_kpa / ATMOSPHERE_KPA)

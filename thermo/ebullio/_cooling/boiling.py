@@ -62,21 +62,21 @@ class _Surface(NamedTuple):
         """From the readings `superheat_k` and `_critical_fraction`."""
         critical, onset_s = float(history["_critical_fraction"].max()), self._onset_s(history)
         summary = {"boiling_onset_s": onset_s, "chf_margin": 1 / critical if critical > 1e-12 else None}
-        found = Findings(summary, assumptions=[self._assumption()])
+        findings = Findings(summary, assumptions=[self._assumption()])
         for key, correlation in _CORRELATION_OF_KEY.items():
             if self.table.correlation not in (correlation, "none") and not is_default(self.table, key):
-                found.warnings.append(f'cooling.boiling.{key} does nothing unless correlation = "{correlation}".')
+                findings.warnings.append(f'cooling.boiling.{key} does nothing unless correlation = "{correlation}".')
         if onset_s is not None:
-            found.warnings += self._range_warnings(saturation)
+            findings.warnings += self._range_warnings(saturation)
             if critical > 1 / _SAFE_CHF_MARGIN:
-                found.cautions.append(_critical_warning(history))
+                findings.cautions.append(_critical_warning(history))
         if wall.arrangement and wall.arrangement.gap_m < _NARROW_GAP * boiling.capillary_length(saturation):
-            found.warnings.append(
+            findings.warnings.append(
                 f"The {1e3 * wall.arrangement.gap_m:g} mm gap between cells is near the size of a bubble "
                 f"({1e3 * boiling.bubble_diameter(saturation):.1f} mm). Vapour may choke it well before the critical "
                 "heat flux."
             )
-        return found
+        return findings
 
     def _onset_s(self, history: Mapping[str, Array]) -> float | None:
         """When a wetted wall first passes the onset superheat."""
@@ -120,14 +120,14 @@ class BoilingWall:
         self._index = np.array([self._surfaces.index(surfaces[face]) for face in wall.face])
 
     def first_onsets(self, superheat_k: float) -> tuple[Onset, ...]:
-        return tuple(one.first_onset(self._wall.cells, superheat_k) for one in self._surfaces)
+        return tuple(surface.first_onset(self._wall.cells, superheat_k) for surface in self._surfaces)
 
     def can_change(self, onsets: tuple[Onset, ...]) -> bool:
         return any(map(_Surface.can_change, self._surfaces, onsets))
 
     def next_onsets(self, before: tuple[Onset, ...], superheat_k: Array, duration_s: float) -> tuple[Onset, ...]:
         pairs = zip(self._surfaces, before, strict=True)
-        return tuple(one.next_onset(onset, superheat_k, duration_s) for one, onset in pairs)
+        return tuple(surface.next_onset(onset, superheat_k, duration_s) for surface, onset in pairs)
 
     def flux(self, saturation: Saturation, superheat_k: Array, convection: Array, onsets: tuple[Onset, ...]) -> Array:
         """W/m² by boiling and `convection` together, [cells, faces]."""
@@ -138,12 +138,12 @@ class BoilingWall:
         return fluxes[0] if len(fluxes) == 1 else np.choose(self._index, fluxes)
 
     def findings(self, saturation: Saturation, history: Mapping[str, Array]) -> Findings:
-        found, onsets_s = Findings(), []
-        for one in self._surfaces:
-            found.add(one.findings(saturation, self._wall, history))
-            onsets_s.append(found.summary["boiling_onset_s"])
-        found.summary["boiling_onset_s"] = min((time_s for time_s in onsets_s if time_s is not None), default=None)
-        return found
+        findings, onsets_s = Findings(), []
+        for surface in self._surfaces:
+            findings.add(surface.findings(saturation, self._wall, history))
+            onsets_s.append(findings.summary["boiling_onset_s"])
+        findings.summary["boiling_onset_s"] = min((time_s for time_s in onsets_s if time_s is not None), default=None)
+        return findings
 
 
 def _critical_warning(history: Mapping[str, Array]) -> str:

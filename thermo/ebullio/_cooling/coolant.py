@@ -21,23 +21,23 @@ def saturation_at(fluid: Fluid, pressure_kpa: float) -> Saturation | None:
 def coolant_findings(fluid: Fluid, mass_kg: float, temperatures_c: Array, *, touches_cells: bool) -> Findings:
     """The charge's mass and its CO2-equivalent if it were all released, and what is doubtful about the fluid."""
     co2e = None if fluid.gwp is None else mass_kg * fluid.gwp
-    found = Findings({"coolant_mass_g": 1e3 * mass_kg, "co2e_kg": co2e}, assumptions=list(fluid.assumptions))
+    findings = Findings({"coolant_mass_g": 1e3 * mass_kg, "co2e_kg": co2e}, assumptions=list(fluid.assumptions))
     if touches_cells and fluid.dielectric is False:
-        found.cautions.append(f"{fluid.name} conducts electricity: live cells must not be immersed in it.")
+        findings.cautions.append(f"{fluid.name} conducts electricity: live cells must not be immersed in it.")
     if touches_cells and fluid.dielectric is None:
-        found.warnings.append(
+        findings.warnings.append(
             f"Whether {fluid.name} is a dielectric is not known here. Check before you immerse cells."
         )
     (low, high), coldest, hottest = fluid.range_c, float(temperatures_c.min()), float(temperatures_c.max())
-    found.cautions += (freezing := frozen(fluid, coldest))
+    findings.cautions += (freezing := frozen(fluid, coldest))
     if coldest < low - 1e-6 or hottest > high + 1e-6:
         # A liquid only gets thicker in the cold, so there the nearest values cool better than it would.
         flatters = coldest < low - _NEAR_K and not fluid.is_gas and not freezing
-        (found.cautions if flatters else found.warnings).append(
+        (findings.cautions if flatters else findings.warnings).append(
             f"{fluid.name} spans {coldest:.0f} to {hottest:.0f} °C, but its properties cover only {low:.0f} to "
             f"{high:.0f} °C. The nearest values are used."
         )
-    return found
+    return findings
 
 
 def frozen(fluid: Fluid, coldest_c: float, where: str = "here") -> list[str]:

@@ -20,7 +20,7 @@ def start_cooler(cooling: Cooling, wall: Wall) -> Cooler:
     if not cooling.by_face():
         return _start(cooling, wall)
     groups, notes = share_hardware(cooling)
-    parts = [_start(one.strategy, replace(wall.only(one.faces), tables=one.tables)) for one in groups]
+    parts = [_start(group.strategy, replace(wall.only(group.faces), tables=group.tables)) for group in groups]
     return ByFace(wall, parts, notes)
 
 
@@ -79,14 +79,16 @@ class ByFace(Cooler):
         together = Findings()
         together.add(self._notes)
         for part, names, own in zip(self.parts, self._names, state, strict=True):
-            found = part.findings({"time_s": history["time_s"]} | {k: history[name] for k, name in names.items()}, own)
-            for key, value in found.summary.items():
+            findings = part.findings(
+                {"time_s": history["time_s"]} | {k: history[name] for k, name in names.items()}, own
+            )
+            for key, value in findings.summary.items():
                 if key in SUMMARY and SUMMARY[key].adds_up:
-                    values = [one for one in (together.summary.get(key), value) if one is not None]
+                    values = [part for part in (together.summary.get(key), value) if part is not None]
                     together.summary[key] = sum(values) if values else None
                 else:
                     together.summary[_distinct(key, together.summary, part)] = value
-            together.add(replace(found, summary={}))
+            together.add(replace(findings, summary={}))
         return together
 
     def _resume(self, first: "ByFace", state: tuple[Any, ...]) -> tuple[Any, ...]:

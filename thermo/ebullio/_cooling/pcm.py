@@ -146,7 +146,7 @@ class Jacket(Cooler):
     def findings(self, history: Mapping[str, Array], state: JacketState) -> Findings:
         settings, melted, time_s = self._settings, history["melted_fraction"], history["time_s"]
         spent_s = float(time_s[np.argmax(melted > 0.999)]) if melted.max() > 0.999 else None
-        found = Findings(
+        findings = Findings(
             {
                 "peak_melted_fraction": min(float(melted.max()), 1.0),
                 "fully_melted_s": spent_s,
@@ -156,23 +156,23 @@ class Jacket(Cooler):
         )
         if spent_s is not None:
             when = "at the start" if spent_s == time_s[0] else f"by {spent_s:.0f} s"
-            found.warnings.append(f"A jacket is all molten {when}, and has no latent heat left to take.")
+            findings.warnings.append(f"A jacket is all molten {when}, and has no latent heat left to take.")
         if left_out := [f"{key} = {getattr(settings, key):g}" for key in _MATERIAL if is_default(settings, key)]:
-            found.assumptions.append(f"Typical of a paraffin, not of a particular product: {', '.join(left_out)}.")
-        found.assumptions.append(
+            findings.assumptions.append(f"Typical of a paraffin, not of a particular product: {', '.join(left_out)}.")
+        findings.assumptions.append(
             f"The jacket is {1e3 * self._thickness_m:.3g} mm thick and touches the side perfectly. Its melt does not "
             "circulate, and freezes where it melted."
         )
         if not settings.outside_h_w_m2k:
-            found.assumptions.append("The jacket loses no heat to the ambient (cooling.outside_h_w_m2k = 0).")
-            grams = found.summary["coolant_mass_g"]
+            findings.assumptions.append("The jacket loses no heat to the ambient (cooling.outside_h_w_m2k = 0).")
+            grams = findings.summary["coolant_mass_g"]
             held = grams / 1e3 / settings.density_kg_m3, grams / 1e3 * settings.specific_heat_j_kgk
             drift_k = towards_ambient_k(self.wall, history, history["_wall_c"], *held)
             text = "The jacket exchanges no heat with the ambient. To include that, set cooling.outside_h_w_m2k."
-            found.omissions.append(Omission(text, warmer_or_colder(drift_k)))
+            findings.omissions.append(Omission(text, warmer_or_colder(drift_k)))
         if len(self.wall.spans) == len(FACES):
-            found.assumptions.append("No heat leaves by the cell's ends.")
-        return found
+            findings.assumptions.append("No heat leaves by the cell's ends.")
+        return findings
 
     def _melted(self, heat_k: Array) -> Array:
         return np.clip(heat_k / self._molten_k, 0.0, 1.0)

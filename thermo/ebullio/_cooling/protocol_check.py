@@ -71,8 +71,10 @@ def _flux(name: str, cooler: Cooler, wall_c: Array, state: Any) -> Array:
     lent = wall_c.copy()
     flux = cooler.flux(lent, state, cooler.wall.ambient_c)
     if not isinstance(flux, np.ndarray) or flux.shape != wall_c.shape:
-        found = f"one of shape {flux.shape}" if isinstance(flux, np.ndarray) else quoted(flux)
-        raise InputError(f"{name}.flux must return an array like wall_c, [cells, faces] = {wall_c.shape}, not {found}.")
+        returned = f"one of shape {flux.shape}" if isinstance(flux, np.ndarray) else quoted(flux)
+        raise InputError(
+            f"{name}.flux must return an array like wall_c, [cells, faces] = {wall_c.shape}, not {returned}."
+        )
     if not np.array_equal(lent, wall_c):
         raise InputError(f"{name}.flux must not alter wall_c.")
     if not np.isfinite(flux).all():
@@ -88,12 +90,12 @@ def _check_reports(name: str, cooler: Cooler, wall_c: Array, flux: Array, state:
     readings = _numbers(f"{name}.readings", cooler.readings(wall_c, flux, state, cooler.wall.ambient_c))
     _numbers(f"{name}.margins", cooler.margins(readings))
     history = {"time_s": np.array([0.0, 1.0])} | {key: np.full(2, value) for key, value in readings.items()}
-    found = cooler.findings(history, state)
-    if not isinstance(found, Findings):
-        raise InputError(f"{name}.findings must return an ebullio.Findings, not {quoted(found)}.")
-    if any(isinstance(notes, str) for notes in (found.warnings, found.assumptions, found.cautions)):
+    findings = cooler.findings(history, state)
+    if not isinstance(findings, Findings):
+        raise InputError(f"{name}.findings must return an ebullio.Findings, not {quoted(findings)}.")
+    if any(isinstance(notes, str) for notes in (findings.warnings, findings.assumptions, findings.cautions)):
         raise InputError(f"{name}.findings must give its warnings, assumptions and cautions as lists of sentences.")
-    for key, value in found.summary.items():
+    for key, value in findings.summary.items():
         if not isinstance(value, int | float | str | None):
             raise InputError(f"{name}.findings gives {key} = {quoted(value)}. Give a float, text or None.")
 

@@ -42,13 +42,13 @@ def share_hardware(cooling: Cooling) -> tuple[list[Group], Findings]:
     groups: list[Group] = []
     for face, table in tables.items():
         if face not in untouched:
-            group = next((one for one in groups if _hardware(one.strategy) == _hardware(table)), None)
+            group = next((group for group in groups if _hardware(group.strategy) == _hardware(table)), None)
             if group is None:
                 groups.append(group := Group())
             group.faces.append(face)
             group.tables[face] = table
     for face in untouched:
-        plate = next(one for one in groups if isinstance(one.strategy, Plate))
+        plate = next(group for group in groups if isinstance(group.strategy, Plate))
         plate.faces.append(face)
         if face in own and _keys(own[face], "on") != _keys(cooling, "on"):
             notes.warnings.append(
@@ -93,9 +93,9 @@ def _keys(table: Any, *without: str) -> dict[str, Any]:
 
 def _conflicts(group: Group) -> Findings:
     """Keys of the hardware that its faces give different values."""
-    found, lead, strategy = Findings(), next(iter(group.tables)), group.strategy
+    findings, lead, strategy = Findings(), next(iter(group.tables)), group.strategy
     free = next((keys for kind, keys in _OF_A_FACE.items() if isinstance(strategy, kind)), ())
-    used, *others = (_keys(one.sink if isinstance(one, Plate) else one, *free) for one in group.tables.values())
+    used, *others = (_keys(table.sink if isinstance(table, Plate) else table, *free) for table in group.tables.values())
     keys = {key for other in others for key, value in other.items() if value != used[key]}
     if keys and isinstance(strategy, Bath):
         raise InputError(
@@ -105,25 +105,25 @@ def _conflicts(group: Group) -> Findings:
     for key in sorted(keys) if not isinstance(strategy, Pcm) else ():  # a jacket is only ever on the side
         text = f"The faces share one stream, so the {key} of the {lead} holds for them all."
         if key in _NO_HEAT:
-            found.warnings.append(text)
+            findings.warnings.append(text)
         else:
-            found.cautions.append(f"{text} For a second stream, give a face a flow of its own.")
-    return found
+            findings.cautions.append(f"{text} For a second stream, give a face a flow of its own.")
+    return findings
 
 
 def _counted_twice(groups: list[Group]) -> Iterator[str]:
     """Two groups of one kind each have all of their table's hardware, which the user may not have meant."""
     for first, second in combinations(groups, 2):
-        one, other = first.strategy, second.strategy
-        if type(one) is not type(other):
+        table, other = first.strategy, second.strategy
+        if type(table) is not type(other):
             continue
         what = None
-        if isinstance(one, Flow) and isinstance(other, Flow) and one.fluid == other.fluid:
+        if isinstance(table, Flow) and isinstance(other, Flow) and table.fluid == other.fluid:
             what = "stream, with the whole of its table's flow"
-        elif isinstance(one, Plate) and isinstance(other, Plate) and one.sink.kind == other.sink.kind:
-            what = f"{one.sink.kind} sink of the full size"
-        elif not one.is_built_in() and type(one).start is not Cooling.start:
-            what = f"{type(one).__name__}, with all of its hardware"
+        elif isinstance(table, Plate) and isinstance(other, Plate) and table.sink.kind == other.sink.kind:
+            what = f"{table.sink.kind} sink of the full size"
+        elif not table.is_built_in() and type(table).start is not Cooling.start:
+            what = f"{type(table).__name__}, with all of its hardware"
         if what:
             names = " and the ".join(next(iter(group.tables)) for group in (first, second))
             yield f"The {names} have different tables, so each has its own {what}. The design must have both."

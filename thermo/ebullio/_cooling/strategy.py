@@ -200,7 +200,9 @@ class Cooling(Family):
         if cls.model_fields["kind"].is_required():
             raise ValueError(f'{cls.__name__} needs a name: add a line such as kind: str = "mine" to the class')
         shared = {"kind": cls.model_fields["kind"].default} | {k: v for k, v in given.items() if k not in FACES}
-        shared = {key: dump(one, given_only=True) if isinstance(one, Model) else one for key, one in shared.items()}
+        shared = {
+            key: dump(value, given_only=True) if isinstance(value, Model) else value for key, value in shared.items()
+        }
         return {**given, **{name: merge(shared, given[name], model=cls) for name in partial_faces(given)}}
 
     @model_validator(mode="after")

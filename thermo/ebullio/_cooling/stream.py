@@ -23,11 +23,11 @@ def stream_temperatures(inlet_c: float, target_c: Array, ntu: Array, boiling_c: 
         entering = recur(inlet, kept, added)[:-1]
         mean_c = target_c - (target_c - entering) * (closed / ntu)
         # A saturated station takes more heat than a warming one, so each round can only add to them.
-        found = (mean_c > boiling_c) & ~saturated
-        if not found.any():
+        boiling = (mean_c > boiling_c) & ~saturated
+        if not boiling.any():
             return np.minimum(mean_c, boiling_c)
-        saturated |= found
-        kept, added = np.where(found, 1.0, kept), np.where(found, ntu * (target_c - boiling_c), added)
+        saturated |= boiling
+        kept, added = np.where(boiling, 1.0, kept), np.where(boiling, ntu * (target_c - boiling_c), added)
 
 
 class Rows:

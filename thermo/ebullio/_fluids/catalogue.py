@@ -119,26 +119,28 @@ def find(name: str) -> Entry:
     if ours and (not backend or backend.upper() == (ours.coolprop.rpartition("::")[0] or "HEOS")):
         return ours
 
-    found = _in_coolprop(backend.upper(), rest, _theirs())
+    coolprop_name = _in_coolprop(backend.upper(), rest, _theirs())
     nearest = _nearest(rest)
-    if found is None and (nearest is None or "CoolProp" in sys.modules):
+    if coolprop_name is None and (nearest is None or "CoolProp" in sys.modules):
         from ebullio._fluids import coolprop  # a later CoolProp, or the user, may have added fluids
 
-        found = _in_coolprop(backend.upper(), rest, coolprop.names())
-    if found is None:
+        coolprop_name = _in_coolprop(backend.upper(), rest, coolprop.names())
+    if coolprop_name is None:
         hint = f"Did you mean {nearest!r}? " if nearest else ""
         raise InputError(
             f"{quoted(name)} is not a known fluid. {hint}`ebullio list` shows the names; "
             "any other fluid can be given as a table of data-sheet values."
         )
-    if found == "INCOMP::HFE":
+    if coolprop_name == "INCOMP::HFE":
         raise InputError(f"{quoted(name)}: CoolProp's conductivity for it is 14 times too high. Try 'Novec 7100'.")
     for entry in ENTRIES:
-        if entry.coolprop == found:
+        if entry.coolprop == coolprop_name:
             return entry
-    in_water = (found.startswith("INCOMP::") and (found.endswith("%") or "Water" in found)) or found == "HeavyWater"
-    assumptions = () if in_water else (f"CoolProp does not say whether {found} is a dielectric.",)
-    return Entry(found, found, dielectric=False if in_water else None, assumptions=assumptions)
+    in_water = (
+        coolprop_name.startswith("INCOMP::") and (coolprop_name.endswith("%") or "Water" in coolprop_name)
+    ) or coolprop_name == "HeavyWater"
+    assumptions = () if in_water else (f"CoolProp does not say whether {coolprop_name} is a dielectric.",)
+    return Entry(coolprop_name, coolprop_name, dielectric=False if in_water else None, assumptions=assumptions)
 
 
 def _key(name: str) -> str:

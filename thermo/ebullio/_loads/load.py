@@ -234,7 +234,9 @@ def _replay(log: "Log", scale: float, is_heater: bool) -> tuple[float, Segment, 
         control, time_s, values = "current" if log.current else "power", channel.time_s, channel.values
     else:
         time_s = np.unique(
-            np.concatenate([one.time_s for one in (*log.probes.values(), log.voltage) if one] or [np.empty(0)])
+            np.concatenate(
+                [channel.time_s for channel in (*log.probes.values(), log.voltage) if channel] or [np.empty(0)]
+            )
         )
         values = np.zeros(time_s.size)
     if time_s.size < 2 or time_s[-1] <= time_s[0]:

@@ -110,9 +110,9 @@ def read_route(path: Path, columns: RouteColumns) -> Route:
         raise InputError(f"{path}: a drive cycle needs at least two rows with a time and a speed.")
     rows = rows[np.append(True, (rows[1:] != rows[:-1]).any(axis=1))]  # a row that is written twice
     time_s = rows[:, 0] - rows[0, 0]
-    if found := holes(time_s, rows[:, 1]):
+    if gaps := holes(time_s, rows[:, 1]):
         warnings.append(
-            f"{path.name}: {found.describe(f'at {3.6 * found.load:.3g} km/h')} The vehicle is taken to go on."
+            f"{path.name}: {gaps.describe(f'at {3.6 * gaps.load:.3g} km/h')} The vehicle is taken to go on."
         )
     route = Route(time_s, rows[:, 1], rows[:, 2], (*table.warnings, *warnings))
     for what, values, low, high in (

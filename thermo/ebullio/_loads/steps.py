@@ -200,16 +200,16 @@ def _quantity(text: str, kinds: tuple[str, ...]) -> Quantity:
     if re.search(r"\d,\d", bare):
         raise InputError(f"write {quoted(text)} with a decimal point, and no commas.")
     number, unit = _number_and_unit(bare)
-    found = [
+    matches = [
         (kind, _UNITS[kind][name]) for kind in kinds for name in (unit, unit.removesuffix("s")) if name in _UNITS[kind]
     ]
     written = _with_capitals(text)
-    if not found:
+    if not matches:
         examples = {"time": "10 minutes", "current": "2 A", "rate": "3C, C/20", "power": "5 W", "resistance": "2 Ohm"}
         examples |= {"voltage": "2.5 V", "soc": "20% SoC", "temperature": "45 °C"}
         known = ", ".join(examples[kind] for kind in kinds)
         raise InputError(f"{quoted(written)} is not understood here. Write, say, {known}.")
-    kind, factor = found[0]
+    kind, factor = matches[0]
     value = number * factor
     low, high = (-80, 1000) if kind == "temperature" else (0, _LARGEST[kind])
     if not low <= value <= high or (value == 0 and kind in ("time", "resistance", "voltage")):

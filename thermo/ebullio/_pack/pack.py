@@ -81,7 +81,7 @@ class Pack(Model):
             raise ValueError(
                 f"series = {self.series} and parallel = {self.parallel} make more than {MOST_CELLS:,} cells"
             )
-        for index, times in Counter(one.index for one in self.cells).items():
+        for index, times in Counter(cell.index for cell in self.cells).items():
             if index >= self.count:
                 raise ValueError(f"cells: index = {index}, but this pack's cells are 0 to {self.count - 1}")
             if times > 1:
@@ -102,9 +102,9 @@ class Pack(Model):
             "initial_soc": np.clip(initial_soc + self.scatter.initial_soc * normal[3], 0.0, 1.0),
             "interconnect_mohm": np.full(self.count, float(self.interconnect_mohm)),
         }
-        for one in self.cells:
+        for cell in self.cells:
             for key, array in values.items():
-                if (own := getattr(one, key)) is not None:
-                    array[one.index] = own
+                if (own := getattr(cell, key)) is not None:
+                    array[cell.index] = own
         variation = Variation(values["capacity"], values["resistance"], values["ocv_mv"] / 1e3)
         return Population(variation, values["initial_soc"], values["interconnect_mohm"] / 1e3)

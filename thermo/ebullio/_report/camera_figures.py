@@ -43,15 +43,15 @@ def outline_figure(profile: Profile) -> Figure:
 
 def inspection_figure(camera: Camera) -> Figure:
     """The warmest frame, with the outline if there is one, and the course of the recording if it has one."""
-    found = inspect_frames(camera)
-    several = len(found.survey.extremes_c) > 1
+    inspection = inspect_frames(camera)
+    several = len(inspection.survey.extremes_c) > 1
     figure = blank_figure(5, 12) if several else blank_figure(5.6, 7.2)
     panels = figure.subplots(1, 1 + several, squeeze=False, width_ratios=(1.3, 1)[: 1 + several])[0]
-    _draw_frame(panels[0], found.survey.warmest, found.layout)
-    if found.layout:
+    _draw_frame(panels[0], inspection.survey.warmest, inspection.layout)
+    if inspection.layout:
         _legend(figure, panels[0])
     if several:
-        _draw_course(panels[1], found)
+        _draw_course(panels[1], inspection)
     return figure
 
 
@@ -101,13 +101,13 @@ def _legend(figure: Figure, axes: Axes) -> None:
     figure.legend(*axes.get_legend_handles_labels(), loc="outside lower left", ncols=3, frameon=False)
 
 
-def _draw_course(axes: Axes, found: Inspection) -> None:
-    extremes_c = found.survey.extremes_c
-    along = np.arange(1, len(extremes_c) + 1) if found.time_s is None else found.time_s
+def _draw_course(axes: Axes, inspection: Inspection) -> None:
+    extremes_c = inspection.survey.extremes_c
+    along = np.arange(1, len(extremes_c) + 1) if inspection.time_s is None else inspection.time_s
     for column, label, colour in ((2, "Hottest pixel", "#d1495b"), (1, "Mean", "#555555"), (0, "Coldest", "#00798c")):
         axes.plot(along, extremes_c[:, column], color=colour, label=label, marker="." if len(along) < 40 else "")
-    axes.set(xlabel="Frame" if found.time_s is None else "Time (s)", ylabel="Temperature (°C)")
-    if found.time_s is None:
+    axes.set(xlabel="Frame" if inspection.time_s is None else "Time (s)", ylabel="Temperature (°C)")
+    if inspection.time_s is None:
         axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True))
     axes.set_title(f"{len(along):,} frames", loc="left")
     axes.spines[["top", "right"]].set_visible(False)

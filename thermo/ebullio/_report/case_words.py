@@ -78,7 +78,7 @@ def cell_words(cell: Cell) -> str:
 
 
 def file_names(files: Iterable[LogFile]) -> str:
-    return listed((one.path.name for one in files), _MOST_LINES)
+    return listed((file.path.name for file in files), _MOST_LINES)
 
 
 def _pack(pack: Pack, cooling: Cooling | None) -> Iterator[str]:
@@ -97,7 +97,7 @@ def _pack(pack: Pack, cooling: Cooling | None) -> Iterator[str]:
         yield f"the cells differ by a standard deviation of {listed(spreads)}"
     if pack.cells:
         many = len(pack.cells) > 1
-        indices = listed(str(one.index) for one in pack.cells)
+        indices = listed(str(cell.index) for cell in pack.cells)
         yield f"cells {indices} have values of their own" if many else f"cell {indices} has values of its own"
     if bms := pack.bms:
         trips = [_THRESHOLDS[key].format(value) for key, value in (dump(bms.trip) or {}).items()]
@@ -156,7 +156,7 @@ def _measured(case: Scenario) -> Iterator[str]:
     if case.load and case.load.measurements:
         yield f"the run is compared with {file_names(case.load.measurements)}"
     if case.sensors and case.load and (case.load.log or case.load.measurements):
-        yield f"the sensors are {listed(f'{name} ({one.at})' for name, one in case.sensors.items())}"
+        yield f"the sensors are {listed(f'{name} ({sensor.at})' for name, sensor in case.sensors.items())}"
     if case.camera:
         yield f"a thermal camera's frames are in {case.camera.frames.name}"
 

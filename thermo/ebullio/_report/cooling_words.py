@@ -37,12 +37,12 @@ def cooling_words(cooling: Cooling) -> str:
     """All the hardware. A face that only changes keys of the main strategy is given by those keys."""
     own, shared = cooling.by_face(), _keys(cooling)
     faces: dict[str, list[str]] = {}
-    for face, one in own.items():
-        if type(one) is type(cooling) and len(own) < len(FACES):
-            changed = {key: value for key, value in _keys(one).items() if value != shared.get(key)}
+    for face, table in own.items():
+        if type(table) is type(cooling) and len(own) < len(FACES):
+            changed = {key: value for key, value in _keys(table).items() if value != shared.get(key)}
             words = f"the same, but with {value_words('', changed)}" if changed else "the same"
         else:
-            words = _joined(_strategy(one, face))
+            words = _joined(_strategy(table, face))
         faces.setdefault(words, []).append(face)
     main = _strategy(cooling) if len(own) < len(FACES) else ()
     return sentences([*main, *(f"on the {listed(names)}: {words}" for words, names in faces.items())])

@@ -140,7 +140,9 @@ class Table(Block):
     @property
     def numeric(self) -> list[bool]:
         columns = [[str(row[index]) for row in self.rows] for index in range(len(self.header))]
-        return [2 * sum(bool(re.match(r"[-+−–<>±]? ?(\d|$)", cell)) for cell in one) > len(one) for one in columns]
+        return [
+            2 * sum(bool(re.match(r"[-+−–<>±]? ?(\d|$)", cell)) for cell in column) > len(column) for column in columns
+        ]
 
 
 @dataclass(frozen=True)

@@ -57,19 +57,19 @@ def _items(summaries: Summaries) -> dict[str, str]:
 
 def _of_strategy(summaries: Summaries, prefix: str) -> Iterator[tuple[str, str]]:
     def values(key: str) -> list[float]:
-        return [value for one in summaries if isinstance(value := one.get(prefix + key), int | float)]
+        return [value for summary in summaries if isinstance(value := summary.get(prefix + key), int | float)]
 
     def amounts(names: Mapping[str, str]) -> Iterator[tuple[str, str]]:
         for key, name in names.items():
-            if any(found := values(key)) or (found and "condenser" in key):
-                yield name, f"{_range(found)} {labels.unit(key)}"
+            if any(numbers := values(key)) or (numbers and "condenser" in key):
+                yield name, f"{_range(numbers)} {labels.unit(key)}"
 
     yield from amounts(_CONTENTS)
     if all(sides := [values(key) for key in ENCLOSURE_SIDES]):
         spans = [_range(side, lambda mm: f"{round(mm, 1):,g}") for side in sides]
         yield (
             "Enclosure inside (W × D × H)",
-            " × ".join(f"({one})" if " " in one else one for one in spans) + " mm",
+            " × ".join(f"({span})" if " " in span else span for span in spans) + " mm",
         )
     lowest, highest = values("min_pressure_kpa"), values("peak_pressure_kpa")
     if highest:

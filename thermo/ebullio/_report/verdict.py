@@ -59,12 +59,12 @@ def limits_table(summary: Mapping[str, Any]) -> Table | None:
     rows: list[list[str | Judged]] = [
         [
             labels.label(key),
-            _bounds(key, one),
-            _value(key, one),
-            _margin(key, one),
-            Judged(words[one["met"]], one["met"]),
+            _bounds(key, verdict),
+            _value(key, verdict),
+            _margin(key, verdict),
+            Judged(words[verdict["met"]], verdict["met"]),
         ]
-        for key, one in summary["limits"].items()
+        for key, verdict in summary["limits"].items()
     ]
     return Table(["Limit", "Required", "Result", "Margin", "Verdict"], rows) if rows else None
 

@@ -63,8 +63,14 @@ def _by_summary_key(given: Any) -> Any:
 
 def _flattened(given: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
     for key, value in given.items():
-        if key == "sensors" and isinstance(value, Mapping) and all(isinstance(one, Mapping) for one in value.values()):
-            yield from ((join_path((key, name, k)), bound) for name, one in value.items() for k, bound in one.items())
+        if (
+            key == "sensors"
+            and isinstance(value, Mapping)
+            and all(isinstance(errors, Mapping) for errors in value.values())
+        ):
+            yield from (
+                (join_path((key, name, k)), bound) for name, errors in value.items() for k, bound in errors.items()
+            )
         else:
             yield str(key), value
 
@@ -82,8 +88,8 @@ def judge(limits: Mapping[str, Limit], summary: Mapping[str, Any]) -> dict[str, 
             raise InputError(f"limits: {error}") from None
         # Where several strategies have this number, each of them must meet the limit.
         others = (summary.get(f"{face}_{key}") for face in FACES)
-        broken = [one for one in (value, *others) if isinstance(one, int | float) and not limit.allows(one)]
-        value = max(broken, key=lambda one: abs(one - (limit.max or limit.min or 0.0)), default=value)
+        broken = [number for number in (value, *others) if isinstance(number, int | float) and not limit.allows(number)]
+        value = max(broken, key=lambda number: abs(number - (limit.max or limit.min or 0.0)), default=value)
         met = bool(limit.allows(value)) if isinstance(value, int | float) else None
         verdicts[key] = {"value": value, "min": limit.min, "max": limit.max, "met": met}
     return verdicts

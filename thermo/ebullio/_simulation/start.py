@@ -55,7 +55,7 @@ def clock_start_s(load: Load | None) -> float:
 def _logged_ambient(channels: list["Channel"]) -> Ambient:
     """The mean of the probes."""
     time_s = np.unique(np.concatenate([channel.time_s for channel in channels]))
-    return Ambient(time_s, np.mean([np.interp(time_s, one.time_s, one.values) for one in channels], axis=0))
+    return Ambient(time_s, np.mean([np.interp(time_s, channel.time_s, channel.values) for channel in channels], axis=0))
 
 
 def _calibrated(scenario: Scenario, log: "Log | None", notes: Findings) -> dict[str, "Channel"]:
@@ -98,10 +98,10 @@ def _first_temperatures(
     outside = outside or ([log.ambient] if log and log.ambient else [])
     probes = [channel for name, channel in measured.items() if sensors[name].in_cell]
     if log and not probes:
-        probes = log.likeliest_on_cell(named_so=bool(sensors), placed=[one.name for one in measured.values()])
+        probes = log.likeliest_on_cell(named_so=bool(sensors), placed=[channel.name for channel in measured.values()])
         if probes and conditions.initial_c is None:
             notes.assumptions.append(
-                f"The cell starts at the first temperature of {listed(one.name for one in probes)}."
+                f"The cell starts at the first temperature of {listed(probe.name for probe in probes)}."
             )
     firsts = [_first_c(probe, start_s) for probe in probes]
     logged_c = float(np.median(firsts)) if firsts else None
@@ -145,7 +145,7 @@ def _as_ambient(
     firsts = np.array([_first_c(channel, start_s) for channel in named])
     nearest_c = firsts[np.abs(firsts - (cell_c or 0.0)).argmin()]
     agree = np.abs(firsts - nearest_c) <= _SAME_K
-    used, others = (listed(one.name for one in compress(named, kept)) for kept in (agree, ~agree))
+    used, others = (listed(channel.name for channel in compress(named, kept)) for kept in (agree, ~agree))
     if given_c is not None:
         if abs(given_c - nearest_c) > _SAME_K / 2:
             notes.warnings.append(
@@ -187,15 +187,15 @@ def first_soc(
             f"load.log: it starts at {voltage:.4g} V a cell, but this cell's voltage is {curve.min():.3g} to "
             f"{curve.max():.3g} V. For a pack's log, give pack.series."
         )
-    found = float(np.interp(voltage, np.maximum.accumulate(curve), soc)) if np.ptp(curve) > 1e-6 else 1.0
+    first = float(np.interp(voltage, np.maximum.accumulate(curve), soc)) if np.ptp(curve) > 1e-6 else 1.0
     if log.current:
         jumps = Jumps(log.current.time_s, log.current.values)
         used_ah = cumulative_trapezoid(jumps.held(log.current.values), jumps.time_s) / 3600
         used = used_ah / (model.capacity_ah * pack.parallel)
-        found = float(np.clip(max(min(found, 1 + used.min()), used.max()), 0, 1))
-    notes.assumptions.append(f"The initial state of charge, {found:.3f}, is estimated from the log's first voltage.")
+        first = float(np.clip(max(min(first, 1 + used.min()), used.max()), 0, 1))
+    notes.assumptions.append(f"The initial state of charge, {first:.3f}, is estimated from the log's first voltage.")
     if abs(current) > _RESTED_C_RATE * model.capacity_ah:
         notes.warnings.append(
             "The log starts under load, so its state of charge is a guess: set conditions.initial_soc."
         )
-    return found
+    return first

@@ -58,25 +58,25 @@ class Band(NamedTuple):
     """Why there are no bounds."""
 
 
-def can_boil(found: Run) -> bool:
-    return {"superheat_k", "saturation_c", "flux_w_m2"} <= found.series.keys() and _boiler(found) is not None
+def can_boil(run: Run) -> bool:
+    return {"superheat_k", "saturation_c", "flux_w_m2"} <= run.series.keys() and _boiler(run) is not None
 
 
-def study_band(found: Run, cost_s: float = 0.0) -> Band:
+def study_band(run: Run, cost_s: float = 0.0) -> Band:
     """The boiling curve of a run that `can_boil`, and two more simulations if the first took a `cost_s` that allows."""
-    boiler = _boiler(found)
+    boiler = _boiler(run)
     assert boiler is not None
     surfaces = {
         "smooth": Boiling.parse({"correlation": "none"}),
         "rough": Boiling.parse({"roughness_um": max(ROUGH_UM, boiler.boiling.roughness_um)}),
     }
-    curve = _curve(found, boiler, surfaces["rough"])
-    if found.series["superheat_k"].max() <= 0:
+    curve = _curve(run, boiler, surfaces["rough"])
+    if run.series["superheat_k"].max() <= 0:
         return Band(curve, {}, "The wall stays under the boiling point, so its finish makes no difference.")
-    if found.scenario.load is None or any(event["kind"] == CHANGE for event in found.summary["events"]):
+    if run.scenario.load is None or any(event["kind"] == CHANGE for event in run.summary["events"]):
         return Band(curve, {}, "The bounds on boiling are left out, since the case alone does not repeat this run.")
-    is_slow = cost_s > LONGEST_RUN_S and found.scenario.solver.method == "fast"
-    if is_slow or found.fields.field_state.shape[1] > MOST_CELLS:
+    is_slow = cost_s > LONGEST_RUN_S and run.scenario.solver.method == "fast"
+    if is_slow or run.fields.field_state.shape[1] > MOST_CELLS:
         return Band(
             curve,
             {},
@@ -84,19 +84,22 @@ def study_band(found: Run, cost_s: float = 0.0) -> Band:
             f"--set cooling.boiling.correlation=none, and with --set cooling.boiling.roughness_um={ROUGH_UM:g}.",
         )
     try:
-        return Band(curve, {name: _bound(found, surface) for name, surface in surfaces.items()})
+        return Band(curve, {name: _bound(run, surface) for name, surface in surfaces.items()})
     except (InputError, SolverError) as error:  # the estimate stands, and its report must not be lost
         return Band(curve, {}, f"The bounds on boiling could not be simulated. {error}")
 
 
-def _boiler(found: Run) -> Bath | Flow | None:
-    cooling = found.scenario.cooling
+def _boiler(run: Run) -> Bath | Flow | None:
+    cooling = run.scenario.cooling
     strategies = [*cooling.by_face().values(), cooling] if cooling else []
-    return next((one for one in strategies if isinstance(one, Bath | Flow) and get_fluid(one.fluid).boils), None)
+    return next(
+        (strategy for strategy in strategies if isinstance(strategy, Bath | Flow) and get_fluid(strategy.fluid).boils),
+        None,
+    )
 
 
-def _curve(found: Run, boiler: Bath | Flow, rough: Boiling) -> Curve:
-    series, cell, fluid = found.series, found.scenario.cell, get_fluid(boiler.fluid)
+def _curve(run: Run, boiler: Bath | Flow, rough: Boiling) -> Curve:
+    series, cell, fluid = run.series, run.scenario.cell, get_fluid(boiler.fluid)
     assert cell is not None
     row = int(series["superheat_k"].argmax())
     saturation = fluid.saturation(float(series["saturation_c"][row]))
@@ -104,7 +107,7 @@ def _curve(found: Run, boiler: Bath | Flow, rough: Boiling) -> Curve:
     convection = np.zeros(superheat.size)
     if isinstance(boiler, Bath):
         wall_c, liquid_c = saturation.temperature_c + superheat, float(series["liquid_c"][row])
-        side = Wall.of(mesh_of(cell, found.scenario.solver), 1, liquid_c, liquid_c, None).only(["side"])
+        side = Wall.of(mesh_of(cell, run.scenario.solver), 1, liquid_c, liquid_c, None).only(["side"])
         convection = np.array([_mean_convection(side, fluid, t_c, liquid_c) for t_c in wall_c])
     estimate, roughest = (
         boiling_curve(surface, saturation, superheat, convection) for surface in (boiler.boiling, rough)
@@ -120,10 +123,10 @@ def _mean_convection(side: Wall, fluid: Fluid, wall_c: float, liquid_c: float) -
     return side.mean(free_coefficients(side, film, faces_c - liquid_c)) * (wall_c - liquid_c)
 
 
-def _bound(found: Run, surface: Boiling) -> Bound:
-    scenario = found.scenario
+def _bound(run: Run, surface: Boiling) -> Bound:
+    scenario = run.scenario
     assert scenario.cooling is not None
-    interval_s = max(scenario.solver.output_interval_s, found.summary["duration_s"] / _MOST_ROWS)
+    interval_s = max(scenario.solver.output_interval_s, run.summary["duration_s"] / _MOST_ROWS)
     solver = scenario.solver.model_copy(update={"method": "fast", "output_interval_s": interval_s})
     other = run_scenario(
         scenario.model_copy(update={"cooling": _finished(scenario.cooling, surface), "solver": solver})

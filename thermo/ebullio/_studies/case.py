@@ -161,7 +161,7 @@ def inputs_of(case: Case) -> frozenset[Path]:
 
 def refuse_to_overwrite(case: Case, outputs: Iterable[Path]) -> None:
     for output in outputs:
-        if output.exists() and any(one.exists() and output.samefile(one) for one in inputs_of(case)):
+        if output.exists() and any(source.exists() and output.samefile(source) for source in inputs_of(case)):
             raise InputError(f"{output} is an input of this case, and would be overwritten. Choose another --out.")
 
 

@@ -86,24 +86,26 @@ class _Search:
         self, errors: Callable[[Values], Sequence[Series]], parameters: Sequence[Parameter], robust: bool, step: float
     ) -> None:
         self.parameters, self.robust, self.step, self._errors = parameters, robust, step, errors
-        self.lower = np.array([one.position(one.low) for one in parameters])
-        self.upper = np.array([one.position(one.high) for one in parameters])
+        self.lower = np.array([parameter.position(parameter.low) for parameter in parameters])
+        self.upper = np.array([parameter.position(parameter.high) for parameter in parameters])
         margin = np.minimum(2 * step, (self.upper - self.lower) / 4)  # a start on a bound would hardly leave it
         self.x = np.clip(0.0, self.lower + margin, self.upper - margin)
         self.series, self.evaluations = list(errors(self.values(self.x))), 1
-        flat = np.concatenate([np.ravel(one.error) for one in self.series] or [np.empty(0)])
+        flat = np.concatenate([np.ravel(part.error) for part in self.series] or [np.empty(0)])
         self.known = np.isfinite(flat)
         if self.known.sum() <= len(parameters):
             raise InputError(f"{self.known.sum()} measured values are too few to fit {len(parameters)} parameters.")
-        self.sigma = np.concatenate([np.broadcast_to(one.sigma, np.shape(one.error)).ravel() for one in self.series])
-        self.weight = np.concatenate([one.weights().ravel() for one in self.series])
-        self.roughness = np.concatenate([np.full(np.size(one.error), one.roughness) for one in self.series])
+        self.sigma = np.concatenate([np.broadcast_to(part.sigma, np.shape(part.error)).ravel() for part in self.series])
+        self.weight = np.concatenate([part.weights().ravel() for part in self.series])
+        self.roughness = np.concatenate([np.full(np.size(part.error), part.roughness) for part in self.series])
         self.error = np.where(self.known, flat, 0.0)
         self.slopes, self._sloped_at = np.empty((0, 0)), np.full(self.x.size, np.inf)
         self._trial = self.x, self.error
 
     def values(self, x: Array) -> Values:
-        return {one.name: one.value(position) for one, position in zip(self.parameters, x, strict=True)}
+        return {
+            parameter.name: parameter.value(position) for parameter, position in zip(self.parameters, x, strict=True)
+        }
 
     def residuals(self, x: Array) -> Array:
         if np.array_equal(x, self.x):
@@ -163,7 +165,7 @@ class _Search:
     def _evaluate(self, x: Array) -> Array | None:
         self.evaluations += 1
         try:
-            flat = np.concatenate([np.ravel(one.error) for one in self._errors(self.values(x))])
+            flat = np.concatenate([np.ravel(part.error) for part in self._errors(self.values(x))])
         except (InputError, SolverError):
             return None
         flat = np.where(self.known, flat, 0.0)
@@ -204,13 +206,14 @@ class Estimate:
         """In the order of `parameters`."""
         np.fill_diagonal(self.correlation, 1.0)
         self.parameters = {
-            one.name: self._fitted(index, self._reach * deviation[index]) for index, one in enumerate(search.parameters)
+            parameter.name: self._fitted(index, self._reach * deviation[index])
+            for index, parameter in enumerate(search.parameters)
         }
         self.confounded = self._groups()
         """Each unidentifiable parameter, with those that it trades against. One that is alone has too little effect."""
         self.bands = {
-            one.name: self._half_width(part.reshape(-1, search.x.size)).reshape(np.shape(one.error))
-            for one, part in zip(search.series, self._split(search.slopes), strict=True)
+            series.name: self._half_width(part.reshape(-1, search.x.size)).reshape(np.shape(series.error))
+            for series, part in zip(search.series, self._split(search.slopes), strict=True)
         }
 
     def band(self, predict: Callable[[Values], Array | float]) -> tuple[Array, Array]:
@@ -235,23 +238,25 @@ class Estimate:
 
     def _split(self, flat: Array) -> list[Array]:
         """Each series' part, as [rows, channels, ...]."""
-        parts = np.split(flat, np.cumsum([np.size(one.error) for one in self._search.series])[:-1])
+        parts = np.split(flat, np.cumsum([np.size(series.error) for series in self._search.series])[:-1])
         return [
-            part.reshape(len(one.error), math.prod(np.shape(one.error)[1:]), *flat.shape[1:])
-            for one, part in zip(self._search.series, parts, strict=True)
+            part.reshape(len(series.error), math.prod(np.shape(series.error)[1:]), *flat.shape[1:])
+            for series, part in zip(self._search.series, parts, strict=True)
         ]
 
     def _fitted(self, index: int, half: float) -> Fitted:
         search = self._search
-        one, x, lower, upper = search.parameters[index], search.x[index], search.lower[index], search.upper[index]
+        parameter, x, lower, upper = search.parameters[index], search.x[index], search.lower[index], search.upper[index]
         near = min(max(search.step, 1e-3), (upper - lower) / 20)
         bound: Literal["low", "high"] | None = "low" if x - lower < near else "high" if upper - x < near else None
-        return Fitted(one.value(x), one.value(x - half), one.value(x + half), bool(half < _WIDEST), bound)
+        return Fitted(
+            parameter.value(x), parameter.value(x - half), parameter.value(x + half), bool(half < _WIDEST), bound
+        )
 
     def _groups(self) -> list[tuple[str, ...]]:
         names, groups = list(self.parameters), list[set[int]]()
-        for index, one in enumerate(self.parameters.values()):
-            if not one.identifiable:
+        for index, parameter in enumerate(self.parameters.values()):
+            if not parameter.identifiable:
                 group = set(np.flatnonzero(np.abs(self.correlation[index]) > _CONFOUNDED).tolist())
                 groups = [other for other in groups if not other & group] + [
                     group.union(*(other for other in groups if other & group))
@@ -271,9 +276,11 @@ def estimate(
     """Minimise the weighted squares of `errors`. If `robust`, those beyond a sigma count by size (soft L1)."""
     from scipy.optimize import least_squares
 
-    for one in parameters:
-        if not (one.low <= one.start <= one.high and one.low < one.high):
-            raise InputError(f"{one.name} starts at {one.start:g}, which must be within {one.low:g} to {one.high:g}.")
+    for parameter in parameters:
+        if not (parameter.low <= parameter.start <= parameter.high and parameter.low < parameter.high):
+            raise InputError(
+                f"{parameter.name} starts at {parameter.start:g}, which must be within {parameter.low:g} to {parameter.high:g}."
+            )
     with progress(description) as report:
 
         def counted(values: Values) -> Sequence[Series]:

@@ -33,19 +33,19 @@ class BaseFill:
 
     @cached_property
     def _fill_c(self) -> float | None:
-        stated = (one.vessel.fill_c for one in _sealed_baths(self.base).values() if one.vessel)
+        stated = (bath.vessel.fill_c for bath in _sealed_baths(self.base).values() if bath.vessel)
         return next((fill_c for fill_c in stated if fill_c is not None), _start_c(self.base))
 
     def _paths(self, variant: Case) -> list[str]:
-        unstated = [path for path, one in _sealed_baths(variant).items() if one.vessel and one.vessel.fill_c is None]
+        unstated = [path for path, bath in _sealed_baths(variant).items() if bath.vessel and bath.vessel.fill_c is None]
         if not unstated or self._fill_c is None or _start_c(variant) in (None, self._fill_c):
             return []
         return [f"{path}.vessel.fill_c" for path in unstated]
 
 
 def _sealed_baths(case: Case) -> dict[str, Bath]:
-    baths = {path: one for path, one in strategies_of(case.cooling).items() if isinstance(one, Bath)}
-    return {path: one for path, one in baths.items() if one.vessel and one.vessel.sealed}
+    baths = {path: table for path, table in strategies_of(case.cooling).items() if isinstance(table, Bath)}
+    return {path: bath for path, bath in baths.items() if bath.vessel and bath.vessel.sealed}
 
 
 def _start_c(case: Case) -> float | None:

@@ -52,13 +52,13 @@ def score_covariance(series: Sequence[Series], errors: list[Array], slopes: list
     count = slopes[0].shape[-1]
     records: dict[object, list[tuple[Array, Array, Array, Array]]] = {}
     total, values, loose, loose_values = _of_known_errors(series, slopes), 0, np.zeros((count, count)), 0
-    rows = sum(int(np.count_nonzero(one.weights())) for one in series)
-    for index, (one, error, slope) in enumerate(zip(series, errors, slopes, strict=True)):
-        weight = one.weights()
+    rows = sum(int(np.count_nonzero(part.weights())) for part in series)
+    for index, (measured, error, slope) in enumerate(zip(series, errors, slopes, strict=True)):
+        weight = measured.weights()
         if not weight.any():
             continue
-        if one.time_s is not None and np.unique(one.time_s).size >= 8:
-            records.setdefault(one.record or index, []).append((one.time_s, weight, error, slope))
+        if measured.time_s is not None and np.unique(measured.time_s).size >= 8:
+            records.setdefault(measured.record or index, []).append((measured.time_s, weight, error, slope))
             continue
         # A few rows cannot show their own scatter, so they borrow that of all the series.
         few = np.count_nonzero(weight) < 8
@@ -76,9 +76,9 @@ def score_covariance(series: Sequence[Series], errors: list[Array], slopes: list
 def misfit_covariance(series: Sequence[Series], errors: list[Array], slopes: list[Array]) -> Array:
     """The same, if the fit had absorbed a misfit as large as the smooth one that it left."""
     total = np.zeros((slopes[0].shape[-1],) * 2)
-    for one, error, slope in zip(series, errors, slopes, strict=True):
-        if one.time_s is not None and len(error) >= _STRETCHES:
-            weight = one.weights()
+    for part, error, slope in zip(series, errors, slopes, strict=True):
+        if part.time_s is not None and len(error) >= _STRETCHES:
+            weight = part.weights()
             starts = np.arange(_STRETCHES) * len(error) // _STRETCHES
             spans = np.add.reduceat(weight, starts)
             means = np.add.reduceat(weight * error, starts) / np.where(spans > 0, spans, 1.0)
@@ -90,10 +90,10 @@ def misfit_covariance(series: Sequence[Series], errors: list[Array], slopes: lis
 def _of_known_errors(series: Sequence[Series], slopes: list[Array]) -> Array:
     """Roughness and shift, which a record's instruments of one kind share, so that more of them do not lessen it."""
     groups: dict[tuple[object, float, float], list[tuple[Array, Array, float]]] = defaultdict(list)
-    for index, (one, slope) in enumerate(zip(series, slopes, strict=True)):
-        if one.roughness or one.shift:
-            key = one.record or index, one.roughness, one.shift
-            groups[key].append((one.weights(), slope, float(np.mean(one.sigma))))
+    for index, (part, slope) in enumerate(zip(series, slopes, strict=True)):
+        if part.roughness or part.shift:
+            key = part.record or index, part.roughness, part.shift
+            groups[key].append((part.weights(), slope, float(np.mean(part.sigma))))
     total = np.zeros((slopes[0].shape[-1],) * 2)
     for (_, roughness, shift), parts in groups.items():
         span = sum(weight.sum() / sigma**2 for weight, _, sigma in parts)

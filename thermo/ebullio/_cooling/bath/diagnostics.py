@@ -22,17 +22,17 @@ _TYPICAL_K = 10.0
 
 
 def diagnostics_of(run: BathRecord, has_boiled: bool) -> Findings:
-    found, vessel = Findings(), run.bath.vessel or Vessel()
+    findings, vessel = Findings(), run.bath.vessel or Vessel()
     if run.bath.wet_base is None:
-        found.omissions += open_base(run.wall, run.history, "cooling.wet_base = false")
+        findings.omissions += open_base(run.wall, run.history, "cooling.wet_base = false")
     if "side" in run.wall.spans:
-        found.add(_of_spacing(run))
-        found.omissions += [_without_boiling(run)] if has_boiled else []
+        findings.add(_of_spacing(run))
+        findings.omissions += [_without_boiling(run)] if has_boiled else []
     if vessel.wall_mm is None and vessel.wall_ua_w_k is None and run.bath.condenser is None:
-        found.omissions.append(_of_ambient(run, vessel))
+        findings.omissions.append(_of_ambient(run, vessel))
     if vessel.sealed:
-        found.omissions += _of_pressure(run, vessel)
-    return found
+        findings.omissions += _of_pressure(run, vessel)
+    return findings
 
 
 def _of_spacing(run: BathRecord) -> Findings:
@@ -47,11 +47,11 @@ def _of_spacing(run: BathRecord) -> Findings:
         to_wall_m = (bank.pitch - bank.diameter) / 2
     if bank.pitch < bank.diameter * (1 - 1e-9):
         return Findings(cautions=[f"The vessel's floor holds {wall.cells:,} cells in no square or hexagonal pattern."])
-    found = Findings(cautions=list(narrow_gaps(bank.pitch - bank.diameter if wall.cells > 1 else None, to_wall_m)))
+    findings = Findings(cautions=list(narrow_gaps(bank.pitch - bank.diameter if wall.cells > 1 else None, to_wall_m)))
     if wall.cells > 1:
-        found.omissions.append(_crowding(run, bank))
-        found.cautions += _choking(run, bank)
-    return found
+        findings.omissions.append(_crowding(run, bank))
+        findings.cautions += _choking(run, bank)
+    return findings
 
 
 def _crowding(run: BathRecord, bank: Bank) -> Omission:

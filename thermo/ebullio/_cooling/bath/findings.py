@@ -41,8 +41,8 @@ class BathRecord:
 
     def findings(self) -> Findings:
         bath, history, liquid_c = self.bath, self.history, self.history["liquid_c"]
-        found = coolant_findings(self.fluid, self.filled.fluid_kg, liquid_c, touches_cells=True)
-        found.summary |= {
+        findings = coolant_findings(self.fluid, self.filled.fluid_kg, liquid_c, touches_cells=True)
+        findings.summary |= {
             "peak_liquid_c": float(liquid_c.max()),
             "peak_pressure_kpa": float(history["pressure_kpa"].max()),
             "min_pressure_kpa": float(history["pressure_kpa"].min()),
@@ -53,54 +53,56 @@ class BathRecord:
             "liquid_l": 1e3 * self.container.liquid_m3,
         }
         if self.container.mass_kg:
-            found.summary["vessel_mass_g"] = 1e3 * self.container.mass_kg
+            findings.summary["vessel_mass_g"] = 1e3 * self.container.mass_kg
         if self.container.box and bath.vessel and bath.vessel.height_mm:
-            found.summary |= enclosure_keys(self.container.box[:3])
-        found.add(self._of_seal(bath.vessel) if bath.vessel and bath.vessel.sealed else self._of_opening())
-        found.add(self._of_level())
+            findings.summary |= enclosure_keys(self.container.box[:3])
+        findings.add(self._of_seal(bath.vessel) if bath.vessel and bath.vessel.sealed else self._of_opening())
+        findings.add(self._of_level())
         if bath.vessel:
-            found.warnings += self._idle_key_warnings(bath.vessel)
+            findings.warnings += self._idle_key_warnings(bath.vessel)
         if bath.condenser:
-            found.add(self._of_condenser(bath.condenser))
+            findings.add(self._of_condenser(bath.condenser))
         warmest = self.fluid.bulk(float(liquid_c.max()))
-        found.warnings += range_warnings(self.wall, warmest, float(history["_difference_k"].max()))
-        found.assumptions += self._assumptions()
-        return found
+        findings.warnings += range_warnings(self.wall, warmest, float(history["_difference_k"].max()))
+        findings.assumptions += self._assumptions()
+        return findings
 
     def _of_opening(self) -> Findings:
-        found, name = Findings(), self.fluid.name
+        findings, name = Findings(), self.fluid.name
         if self.first.temperature_c < self.wall.initial_c - AT_BOILING_K:
-            found.cautions.append(
+            findings.cautions.append(
                 f"{name} boils at {self.first.temperature_c:.1f} °C at this pressure, so the liquid starts there and "
                 f"not at {self.wall.initial_c:g} °C. The cells' heat above that boils some off at once. To hold it "
                 "warmer, seal the vessel."
             )
-        found.cautions += boils_unseen(self.fluid, float(self.wall_c.max()), self.bath.pressure_kpa)
+        findings.cautions += boils_unseen(self.fluid, float(self.wall_c.max()), self.bath.pressure_kpa)
         if self.last.boiling:
-            found.assumptions.append(
+            findings.assumptions.append(
                 f"The pressure is held at {self.bath.pressure_kpa:g} kPa. No {name} evaporates until it reaches its "
                 f"boiling point of {self.last.boiling.temperature_c:.1f} °C, as under a loose lid."
             )
-        return found
+        return findings
 
     def _of_seal(self, vessel: Vessel) -> Findings:
-        found, filled = Findings(cautions=list(self._fullness_cautions())), self.filled
+        findings, filled = Findings(cautions=list(self._fullness_cautions())), self.filled
         if vessel.fill_c is None:
-            found.cautions += fill_caution(filled.temperature_c)
+            findings.cautions += fill_caution(filled.temperature_c)
         if (vented_kg := filled.fluid_kg - self.last.fluid_kg) > 0:
             when = ", some of it before the start" * (self.first.fluid_kg < filled.fluid_kg)
-            found.warnings.append(f"The relief valve opens, and vents {1e3 * vented_kg:.3g} g of fluid{when}.")
+            findings.warnings.append(f"The relief valve opens, and vents {1e3 * vented_kg:.3g} g of fluid{when}.")
         source = ", the start of the run (cooling.vessel.fill_c is not given)" * (vessel.fill_c is None)
-        found.assumptions.append(f"The vessel was filled and closed at {filled.temperature_c:.3g} °C{source}.")
+        findings.assumptions.append(f"The vessel was filled and closed at {filled.temperature_c:.3g} °C{source}.")
         if vessel.air_kpa is None and filled.air_mol:
             vapour_pa = self.fluid.saturation(filled.temperature_c).pressure if self.fluid.boils else 0.0
-            found.assumptions.append(
+            findings.assumptions.append(
                 f"The vessel was closed at {self.bath.pressure_kpa:g} kPa, which traps "
                 f"{(filled.pressure - vapour_pa) / 1e3:.3g} kPa of air. If it is degassed, set cooling.vessel.air_kpa."
             )
         if filled.air_mol and self.bath.condenser:
-            found.assumptions.append("Air blankets the condenser in proportion to its share of the gas: an estimate.")
-        return found
+            findings.assumptions.append(
+                "Air blankets the condenser in proportion to its share of the gas: an estimate."
+            )
+        return findings
 
     def _fullness_cautions(self) -> Iterator[str]:
         gas_m3, first_m3 = self.history["_gas_m3"], self.filled.gas_m3
@@ -131,18 +133,20 @@ class BathRecord:
 
     def _of_level(self) -> Findings:
         box, liquid_m3, level_mm = self.container.box, self.container.liquid_m3, self.history.get("level_mm")
-        found, vessel = Findings(), self.bath.vessel
+        findings, vessel = Findings(), self.bath.vessel
         if level_mm is not None and level_mm.min() < 1e3 * self.wall.height_m:
-            found.warnings.append(f"The level is as low as {level_mm.min():.1f} mm, which leaves the cells' tops dry.")
+            findings.warnings.append(
+                f"The level is as low as {level_mm.min():.1f} mm, which leaves the cells' tops dry."
+            )
         if level_mm is not None and vessel and not vessel.sealed and level_mm.max() > (vessel.height_mm or math.inf):
-            found.warnings.append("The expanding liquid spills over the vessel's rim, but is still counted.")
+            findings.warnings.append("The expanding liquid spills over the vessel's rim, but is still counted.")
         if level_mm is None and (left := self.history["_liquid_fraction"].min()) < _LOW_LIQUID_FRACTION:
-            found.cautions.append(
+            findings.cautions.append(
                 f"{1 - left:.0%} of the liquid boils away, but the cells are still taken as wet all over, and may run "
                 "hotter. To follow the level, give [cooling.vessel] its dimensions or a level_mm."
             )
         if box and level_mm is None and liquid_m3 < (covering := box.volume_below(box.cell_height)):
-            found.cautions.append(
+            findings.cautions.append(
                 f"It takes {1e3 * covering:.3g} L to cover this layout, more than cooling.liquid_l. The cells are "
                 "still taken as wet all over; add [cooling.vessel] to follow the level."
             )
@@ -151,31 +155,35 @@ class BathRecord:
                 f"The layout's enclosure holds only {1e3 * box.room:.3g} L, less than cooling.liquid_l. All the liquid "
                 "still takes part; raise pack.layout.headspace_mm or margin_mm to make room for it."
             )
-            found.warnings.append(text)
-            found.omissions.append(Omission(text, {"enclosure_l": 1e3 * (liquid_m3 - box.room)}))
-        return found
+            findings.warnings.append(text)
+            findings.omissions.append(Omission(text, {"enclosure_l": 1e3 * (liquid_m3 - box.room)}))
+        return findings
 
     def _of_condenser(self, condenser: Condenser) -> Findings:
         peak_w = float(self.history["condenser_w"].max())
         flow_l_min = L_MIN_PER_M3_S * peak_w / (_WATER_GLYCOL_J_M3K * COOLANT_RISE_K)
-        found = Findings({"condenser_heat_j": self.last.to_condenser_j})
-        found.summary |= {"peak_condenser_w": peak_w, "condenser_flow_l_min": flow_l_min}
+        findings = Findings({"condenser_heat_j": self.last.to_condenser_j})
+        findings.summary |= {"peak_condenser_w": peak_w, "condenser_flow_l_min": flow_l_min}
         if condenser.coolant_c is not None:
-            found.cautions += frozen(self.fluid, condenser.coolant_c, "on the condenser")
-        found.assumptions.append("Whatever pumps or cools the condenser's coolant is not counted as parasitic power.")
+            findings.cautions += frozen(self.fluid, condenser.coolant_c, "on the condenser")
+        findings.assumptions.append(
+            "Whatever pumps or cools the condenser's coolant is not counted as parasitic power."
+        )
         if not self.fluid.boils:
-            found.warnings.append(f"The condenser does nothing, since {self.fluid.name} does not boil here.")
-            return found
+            findings.warnings.append(f"The condenser does nothing, since {self.fluid.name} does not boil here.")
+            return findings
         vapour = self.fluid.saturation(float(self.history["liquid_c"].max()))
         duty_w = condenser_duty_w(condenser, vapour, self.wall.ambient_c)
         if not duty_w and not self.last.to_condenser_j and condenser.ua_w_k != 0:
-            found.warnings.append("The condenser takes no heat, since its coolant is never colder than the liquid.")
+            findings.warnings.append("The condenser takes no heat, since its coolant is never colder than the liquid.")
         if condenser.area_cm2:
             flux, height_m = duty_w / (condenser.area_cm2 / 1e4), condenser.height_mm / 1e3
-            found.warnings += ranges.outside(ranges.of_condensing_film(vapour, flux, height_m))
+            findings.warnings += ranges.outside(ranges.of_condensing_film(vapour, flux, height_m))
             coolant_side = "" if condenser.coolant_h_w_m2k else ", and is at its coolant's temperature"
-            found.assumptions.append(f"The condenser is an upright wall {condenser.height_mm:g} mm high{coolant_side}.")
-        return found
+            findings.assumptions.append(
+                f"The condenser is an upright wall {condenser.height_mm:g} mm high{coolant_side}."
+            )
+        return findings
 
     def _assumptions(self) -> Iterator[str]:
         bath, container = self.bath, self.container

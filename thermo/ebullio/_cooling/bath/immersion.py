@@ -120,11 +120,11 @@ class Immersion(Cooler):
     def findings(self, history: Mapping[str, Array], state: BathState) -> Findings:
         contents = self.pool.filled, self.pool.initial, state.contents
         record = BathRecord(self.settings, self.fluid, self.wall, self.container, *contents, history)
-        found = record.findings()
+        findings = record.findings()
         if state.contents.boiling:
-            found.add(self._boiling.findings(state.contents.boiling, history))
-        found.add(diagnostics_of(record, has_boiled=found.summary["boiling_onset_s"] is not None))
-        return found
+            findings.add(self._boiling.findings(state.contents.boiling, history))
+        findings.add(diagnostics_of(record, has_boiled=findings.summary["boiling_onset_s"] is not None))
+        return findings
 
     def _resume(self, first: "Immersion", state: BathState) -> BathState:
         if isinstance(self.pool, HeldPool) and isinstance(first.pool, HeldPool):

@@ -178,7 +178,7 @@ class SealedPool:
         while excess(enough) > 0:
             enough *= 4
             if self._balance(now, heating, enough).liquid_kg < 0 or enough > 1e7:
-                return self._balance(now, heating, enough)  # far past dry: the time loop will come back for the moment
+                return self._balance(now, heating, enough)  # far past dry: the solver will come back for the moment
         return self._balance(now, heating, brentq(excess, 0.0, enough, xtol=1e-12, rtol=1e-10))
 
     def _soaked(self, t_c: float) -> Contents:

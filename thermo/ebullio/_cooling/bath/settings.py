@@ -131,4 +131,6 @@ class BathSettings(Cooling):
 
 
 def vessels_of(cooling: Cooling | None) -> list[Vessel]:
-    return [one.vessel for one in strategies_of(cooling).values() if isinstance(one, BathSettings) and one.vessel]
+    return [
+        table.vessel for table in strategies_of(cooling).values() if isinstance(table, BathSettings) and table.vessel
+    ]

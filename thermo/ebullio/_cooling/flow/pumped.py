@@ -95,33 +95,33 @@ class Pumped(Cooler):
         settings, path = self._settings, self._path
         spanned_c = np.append(history["_inlet_c"], history["outlet_c"])
         volume_m3 = self._volume_m3()
-        found = coolant_findings(self._fluid, volume_m3 * self._inlet.density, spanned_c, touches_cells=True)
-        found.cautions += boils_unseen(self._fluid, float(history["_hottest_wall_c"].max()), settings.pressure_kpa)
+        findings = coolant_findings(self._fluid, volume_m3 * self._inlet.density, spanned_c, touches_cells=True)
+        findings.cautions += boils_unseen(self._fluid, float(history["_hottest_wall_c"].max()), settings.pressure_kpa)
         if "side" in self.wall.spans:
-            found.cautions += narrow_gaps(path.bank.pitch - path.bank.diameter)
-        found.omissions += open_base(self.wall, history)
+            findings.cautions += narrow_gaps(path.bank.pitch - path.bank.diameter)
+        findings.omissions += open_base(self.wall, history)
         if self._floods_enclosure():
-            found.summary["liquid_l"] = 1e3 * volume_m3
-        found.summary |= {
+            findings.summary["liquid_l"] = 1e3 * volume_m3
+        findings.summary |= {
             "peak_outlet_c": float(history["outlet_c"].max()),
             "flow_l_min": path.flow_m3_s * L_MIN_PER_M3_S,
             "pressure_drop_pa": path.pressure_drop_pa,
             "parasitic_power_w": path.pressure_drop_pa * path.flow_m3_s / settings.pump_efficiency,
         }
-        found.warnings += path.warnings
+        findings.warnings += path.warnings
         if (transit_s := path.volume_m3 / path.flow_m3_s) > _SLOW_TRANSIT_S and not self._fluid.is_gas:
-            found.warnings.append(
+            findings.warnings.append(
                 f"The coolant takes {transit_s:,.0f} s to pass the cells. The heat that it stores meanwhile is left "
                 'out, so quick changes are overstated. For a liquid that hardly moves, use kind = "bath".'
             )
         if path.pressure_drop_pa > 0.2 * settings.pressure_kpa * 1e3 and (self._fluid.is_gas or self._saturation):
-            found.warnings.append(
+            findings.warnings.append(
                 f"The pressure drop of {path.pressure_drop_pa / 1e3:.3g} kPa would change the coolant's density or "
                 "boiling point along its way, which is not modelled."
             )
-        found.assumptions += self._assumptions()
-        self._add_boiling(found, history)
-        return found
+        findings.assumptions += self._assumptions()
+        self._add_boiling(findings, history)
+        return findings
 
     def _floods_enclosure(self) -> bool:
         return self.wall.arrangement is not None and "side" in self.wall.spans and not self._fluid.is_gas
@@ -152,14 +152,14 @@ class Pumped(Cooler):
             "drop and power leave out pipes, a radiator and a chiller.",
         ]
 
-    def _add_boiling(self, found: Findings, history: Mapping[str, Array]) -> None:
+    def _add_boiling(self, findings: Findings, history: Mapping[str, Array]) -> None:
         if self._saturation is None:
             return
         settings, quality = self._settings, float(history["vapour_quality"].max())
-        found.add(self._boiling.findings(self._saturation, history))
-        found.summary |= {"peak_pressure_kpa": settings.pressure_kpa, "peak_vapour_quality": quality}
+        findings.add(self._boiling.findings(self._saturation, history))
+        findings.summary |= {"peak_pressure_kpa": settings.pressure_kpa, "peak_vapour_quality": quality}
         if (self.wall.ambient_c if settings.inlet_c is None else settings.inlet_c) > self._boiling_c + AT_BOILING_K:
-            found.cautions.append(
+            findings.cautions.append(
                 f"{self._fluid.name} boils at {self._boiling_c:.1f} °C at this pressure, so it enters as a liquid at "
                 "that temperature, which takes a chiller. To let it enter warmer, raise cooling.pressure_kpa."
             )
@@ -170,16 +170,16 @@ class Pumped(Cooler):
             )
             # As one fluid of the mean density, at half the outlet's quality.
             more = quality / 2 * (self._inlet.density / self._saturation.vapour.density - 1)
-            shifts = {key: more * found.summary[key] for key in ("pressure_drop_pa", "parasitic_power_w")}
-            found.warnings.append(text)
-            found.omissions.append(Omission(text, shifts))
+            shifts = {key: more * findings.summary[key] for key in ("pressure_drop_pa", "parasitic_power_w")}
+            findings.warnings.append(text)
+            findings.omissions.append(Omission(text, shifts))
         if quality > _SAFE_QUALITY:
-            found.cautions.append(
+            findings.cautions.append(
                 f"With {quality:.0%} of the coolant as vapour, parts of the wall may already be dry: raise the flow."
             )
-        if found.summary["boiling_onset_s"] is not None:
+        if findings.summary["boiling_onset_s"] is not None:
             flux = np.maximum(history["_heat_w"], 0.0) / self.wall.total_area_m2
             free = free_coefficients(self.wall, self._inlet, np.full(self._path.h.shape, _TYPICAL_K))
             h = self.wall.mean(np.asarray(cross_flow.mixed(free, self._path.h)))
             unboiled_c = history["outlet_c"] + flux / h
-            found.omissions.append(never_boiling(float(unboiled_c.max() - history["_hottest_wall_c"].max())))
+            findings.omissions.append(never_boiling(float(unboiled_c.max() - history["_hottest_wall_c"].max())))

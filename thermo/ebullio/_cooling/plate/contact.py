@@ -26,7 +26,7 @@ class Plated(Cooler):
         self._plates = self._plates or {plate.on or "bottom": plate}
         self._touched = np.flatnonzero(np.isin(wall.face, list(self._plates)))
         on_faces = [self._plates[face] for face in wall.face[self._touched]]
-        contact_w_m2k = np.array([1e4 * one.coverage / one.contact_k_cm2_w for one in on_faces])
+        contact_w_m2k = np.array([1e4 * table.coverage / table.contact_k_cm2_w for table in on_faces])
         self._contact_k_w = 1 / float(contact_w_m2k @ wall.area_m2[self._touched])
         self._per_m2 = contact_w_m2k * self._contact_k_w
         self._shares = self._per_m2 * wall.area_m2[self._touched]
@@ -71,17 +71,17 @@ class Plated(Cooler):
 
     def findings(self, history: Mapping[str, Array], state: PlateState) -> Findings:
         duration = float(np.ptp(history["time_s"]))
-        found, drawn_j = self.sink_findings(history), float(history["_parasitic_j"][-1] - history["_parasitic_j"][0])
+        findings, drawn_j = self.sink_findings(history), float(history["_parasitic_j"][-1] - history["_parasitic_j"][0])
         mean_w = drawn_j / duration if duration else float(history["parasitic_power_w"][0])
-        found.summary["parasitic_power_w"] = mean_w
+        findings.summary["parasitic_power_w"] = mean_w
         contacts = (
-            f"{one.coverage:.0%} of the {face} through {one.contact_k_cm2_w:g} K cm²/W"
-            for face, one in self._plates.items()
+            f"{plate.coverage:.0%} of the {face} through {plate.contact_k_cm2_w:g} K cm²/W"
+            for face, plate in self._plates.items()
         )
-        found.assumptions.append(f"The plate touches {' and '.join(contacts)}, and holds no heat.")
+        findings.assumptions.append(f"The plate touches {' and '.join(contacts)}, and holds no heat.")
         if bare := [name for name in self.wall.spans if name not in self._plates]:
-            found.assumptions.append(f"No heat leaves by the {' or the '.join(bare)}.")
-        return found
+            findings.assumptions.append(f"No heat leaves by the {' or the '.join(bare)}.")
+        return findings
 
     def _by_cell(self, wall_c: Array, flux: Array) -> tuple[Array, Array]:
         return wall_c[:, self._touched] @ self._shares, flux @ self.wall.area_m2

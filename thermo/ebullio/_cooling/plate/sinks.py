@@ -57,7 +57,7 @@ class _LiquidLoop(Plated):
         self._counterflow = channels.rows.count > 1 and (is_even if sink.counterflow is None else sink.counterflow)
         ways = [wall.row, wall.row.max() - wall.row] if self._counterflow else [wall.row]
         streams = [Stream(way, film_w_k[way] / len(ways), self._flow_w_k / len(ways)) for way in ways]
-        self._ua_w_k: Array = 1 / (self._contact_k_w + 1 / np.sum([one.film_w_k for one in streams], axis=0))
+        self._ua_w_k: Array = 1 / (self._contact_k_w + 1 / np.sum([stream.film_w_k for stream in streams], axis=0))
         self._thickness_mm = sink.channel_mm + _CHANNEL_WALLS_MM if sink.thickness_mm is None else sink.thickness_mm
         self._mass_kg, self._spreading = 0.0, None
         if placed := wall.arrangement:
@@ -83,25 +83,31 @@ class _LiquidLoop(Plated):
     def sink_findings(self, history: Mapping[str, Array]) -> Findings:
         fluid, outlet_c, flow = self._fluid, history["outlet_c"], self._flow_m3_s * L_MIN_PER_M3_S
         spanned_c = np.append(outlet_c, _or(self._sink.inlet_c, self.wall.ambient_c))
-        found = coolant_findings(fluid, self._channels.volume_m3 * self._liquid.density, spanned_c, touches_cells=False)
-        found.warnings += self._warnings
-        found.summary |= {"peak_outlet_c": float(outlet_c.max()), "flow_l_min": flow, "pressure_drop_pa": self._drop_pa}
+        findings = coolant_findings(
+            fluid, self._channels.volume_m3 * self._liquid.density, spanned_c, touches_cells=False
+        )
+        findings.warnings += self._warnings
+        findings.summary |= {
+            "peak_outlet_c": float(outlet_c.max()),
+            "flow_l_min": flow,
+            "pressure_drop_pa": self._drop_pa,
+        }
         if self._mass_kg:
-            found.summary["plate_mass_g"] = 1e3 * self._mass_kg
-            found.assumptions.append(
+            findings.summary["plate_mass_g"] = 1e3 * self._mass_kg
+            findings.assumptions.append(
                 f"The plate is {self._thickness_mm:g} mm of aluminium, and spreads heat between the cells."
             )
         if (vapour_kpa := (fluid.vapour_pressure(float(outlet_c.max())) or 0.0) / 1e3) > ATMOSPHERE_KPA:
-            found.cautions.append(
+            findings.cautions.append(
                 f"The loop must be held above {vapour_kpa:.0f} kPa, or {fluid.name} would boil in it."
             )
         ways = ", half of them each way" * self._counterflow
-        found.assumptions.append(
+        findings.assumptions.append(
             f"{flow:.3g} L/min of {fluid.name} flows through {self._channels.text}{ways}, from a pump that is "
             f"{self._sink.pump_efficiency:.0%} efficient. Coolant mass, pressure drop and power are for those "
             "channels alone, without pipes, a radiator or a chiller."
         )
-        return found
+        return findings
 
 
 class _Evaporator(Plated):
@@ -143,16 +149,18 @@ class _Evaporator(Plated):
     def sink_findings(self, history: Mapping[str, Array]) -> Findings:
         sink, saturation, channels = self._sink, self._saturation, self._channels
         mass = channels.volume_m3 * saturation.liquid.density
-        found = coolant_findings(self._fluid, mass, np.array([sink.evaporating_c]), touches_cells=False)
-        found.summary["peak_pressure_kpa"] = saturation.pressure / 1e3
-        found.warnings += ranges.outside(ranges.of_cooper(saturation))
+        findings = coolant_findings(self._fluid, mass, np.array([sink.evaporating_c]), touches_cells=False)
+        findings.summary["peak_pressure_kpa"] = saturation.pressure / 1e3
+        findings.warnings += ranges.outside(ranges.of_cooper(saturation))
         if (critical := history["_channel_w_m2"].max() / boiling.critical_heat_flux(saturation)) > 0.5:
-            found.cautions.append(f"The channels reach {critical:.0%} of a pool's critical heat flux, and may dry out.")
-        found.assumptions.append(
+            findings.cautions.append(
+                f"The channels reach {critical:.0%} of a pool's critical heat flux, and may dry out."
+            )
+        findings.assumptions.append(
             f"{self._fluid.name} boils at {sink.evaporating_c:g} °C in {channels.text}, which it fills and never "
             f"leaves dry. The compressor's cycle reaches {sink.carnot_efficiency:.0%} of Carnot's."
         )
-        return found
+        return findings
 
 
 class _Pipe(Plated):
@@ -169,14 +177,14 @@ class _Pipe(Plated):
 
     def sink_findings(self, history: Mapping[str, Array]) -> Findings:
         asked, capacity = history["_asked_w"], self._sink.capacity_w
-        found = Findings({"heat_pipe_margin": capacity / float(asked.max()) if asked.max() > 1e-9 else None})
+        findings = Findings({"heat_pipe_margin": capacity / float(asked.max()) if asked.max() > 1e-9 else None})
         if asked.max() > capacity:
-            found.cautions.append(
+            findings.cautions.append(
                 f"A heat pipe is at its limit of {capacity:g} W by {history['time_s'][np.argmax(asked > capacity)]:.0f}"
                 " s. It is taken to go on carrying that much; one that dries out carries less."
             )
-        found.assumptions.append("The heat pipes' fluid, and any fan on their fins, are not counted.")
-        return found
+        findings.assumptions.append("The heat pipes' fluid, and any fan on their fins, are not counted.")
+        return findings
 
     def _asked_w(self, wall_c: Array, ambient_c: float) -> Array:
         return (wall_c - _or(self._sink.sink_c, ambient_c)) / (self._contact_k_w + self._sink.resistance_k_w)
@@ -211,11 +219,11 @@ class _Thermoelectric(Plated):
         return {"hot_side_c": float(self._faces_c(wall_c, ambient_c)[1].max())}
 
     def sink_findings(self, history: Mapping[str, Array]) -> Findings:
-        sink, found = self._sink, Findings({"peak_hot_side_c": float(history["hot_side_c"].max())})
+        sink, findings = self._sink, Findings({"peak_hot_side_c": float(history["hot_side_c"].max())})
         if abs(sink.current_a) > sink.max_current_a:
-            found.cautions.append(f"The Peltier modules run at {sink.current_a:g} A, past max_current_a.")
-        found.assumptions.append("The Peltier modules keep their properties at 300 K. No fan on them is counted.")
-        return found
+            findings.cautions.append(f"The Peltier modules run at {sink.current_a:g} A, past max_current_a.")
+        findings.assumptions.append("The Peltier modules keep their properties at 300 K. No fan on them is counted.")
+        return findings
 
     def _faces_c(self, wall_c: Array, ambient_c: float) -> list[Array]:
         """A module's cold face and its hot one."""

@@ -132,8 +132,8 @@ def _chosen(path: Path, arrays: dict[str, Stored], variable: str | None) -> list
     stacks = [name for name in names if len(arrays[name].shape) == 3]
     names = stacks or [name for name in names if _is_image(arrays[name], 8)] or names
     if not names:
-        found = ", ".join(f"{name} {array.shape}" for name, array in list(arrays.items())[:8]) or "no numeric array"
-        raise InputError(f"{path}: frames are an array of two or three dimensions, but it holds {found}.")
+        present = ", ".join(f"{name} {array.shape}" for name, array in list(arrays.items())[:8]) or "no numeric array"
+        raise InputError(f"{path}: frames are an array of two or three dimensions, but it holds {present}.")
     if len(stacks) > 1 or len({series(name) for name in names}) > 1:
         raise InputError(f"{path}: it holds several arrays ({', '.join(names[:8])}). Name one in camera.variable.")
     return [names[index] for index in natural_order(names)]
@@ -182,13 +182,13 @@ def _crosses_an_object(stack: Stored) -> tuple[float, float]:
 
 def _stamps(arrays: dict[str, Stored], count: int, warn: Warn) -> list[Stamp] | None:
     for name, array in arrays.items():
-        if (found := _TIME_NAME.fullmatch(name)) and array.shape == ((count,) if count > 1 else ()):
+        if (match := _TIME_NAME.fullmatch(name)) and array.shape == ((count,) if count > 1 else ()):
             times = array.whole().astype(float).ravel()
-            if not found[1] and _DATENUMS[0] < times[0] < _DATENUMS[1]:
+            if not match[1] and _DATENUMS[0] < times[0] < _DATENUMS[1]:
                 warn(f"The times in {name!r} were taken as MATLAB date numbers.")
                 return [Stamp(days * DAY_S, dated=True) for days in times]
-            if not found[1]:
+            if not match[1]:
                 warn(f"The times in {name!r} were taken as seconds. If they are not, set camera.interval_s.")
-            seconds = times * SECONDS[(found[1] or "s").lower()]
+            seconds = times * SECONDS[(match[1] or "s").lower()]
             return [Stamp(time, dated=bool(seconds[0] > 1e8)) for time in seconds]
     return None

@@ -46,8 +46,13 @@ def inspect_frames(camera: Camera) -> Inspection:
 
 def describe_frames(camera: Camera) -> dict[str, Any]:
     """The inspection in plain values, for JSON."""
-    found = inspect_frames(camera)
-    recording, extremes_c, time_s, layout = found.recording, found.survey.extremes_c, found.time_s, found.layout
+    inspection = inspect_frames(camera)
+    recording, extremes_c, time_s, layout = (
+        inspection.recording,
+        inspection.survey.extremes_c,
+        inspection.time_s,
+        inspection.layout,
+    )
     return {
         "format": recording.format,
         "files": len(recording.paths),
@@ -57,7 +62,7 @@ def describe_frames(camera: Camera) -> dict[str, Any]:
         "min_c": float(np.nanmin(extremes_c[:, 0])),
         "max_c": float(np.nanmax(extremes_c[:, 2])),
         "mean_c": float(np.nanmean(extremes_c[:, 1])),
-        "time_source": found.time_source,
+        "time_source": inspection.time_source,
         "duration_s": None if time_s is None else float(np.ptp(time_s)),
         "interval_s": None if time_s is None or len(time_s) < 2 else float(np.median(np.diff(np.sort(time_s)))),
         "box_px": list(layout.box_px) if layout else None,

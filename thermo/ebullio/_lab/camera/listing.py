@@ -59,8 +59,8 @@ def files_at(source: Path) -> tuple[File, ...]:
             names = _matches(source)
         if len(names) > MAX_FRAMES:
             raise InputError(f"{source}: {len(names):,} files are past the limit of {MAX_FRAMES:,}. Use a pattern.")
-        found = zip(names, map(os.stat, names), strict=True)
-        files = tuple(File(name, s.st_size, s.st_mtime_ns, s.st_ino) for name, s in found if S_ISREG(s.st_mode))
+        statuses = zip(names, map(os.stat, names), strict=True)
+        files = tuple(File(name, s.st_size, s.st_mtime_ns, s.st_ino) for name, s in statuses if S_ISREG(s.st_mode))
     except OSError as error:
         raise InputError(f"{error.filename or source}: cannot be read: {error.strerror}.") from error
     if not files:

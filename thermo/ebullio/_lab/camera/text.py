@@ -268,17 +268,17 @@ def _stated_unit(path: Path, block: _Block) -> Unit | Literal["counts"] | None:
             if signal[1].casefold() == "radiance":
                 raise InputError(f"{path}: its values are radiance. Export the frames in units of temperature.")
             return "counts"
-        if not re.match(r"\W*(file|path)", title, re.I) and (found := _UNIT_TITLE.search(title)):
-            return unit_named(found[found.lastindex or 0])
+        if not re.match(r"\W*(file|path)", title, re.I) and (match := _UNIT_TITLE.search(title)):
+            return unit_named(match[match.lastindex or 0])
     return None
 
 
 def _stated_time(block: _Block) -> Stamp | None:
     for title in block.titles:
-        if found := _TIME_TITLE.match(title):
-            value = found[2].strip(' \t,;"')
+        if match := _TIME_TITLE.match(title):
+            value = match[2].strip(' \t,;"')
             if _NUMBER.fullmatch(value):
-                seconds = float(value.replace(",", ".")) * SECONDS[(found[1] or "s").lower()]
+                seconds = float(value.replace(",", ".")) * SECONDS[(match[1] or "s").lower()]
                 return Stamp(seconds, dated=seconds > 1e8)
             return stamp_in_text(value)
     return None

@@ -39,8 +39,8 @@ def is_value(text: str) -> bool:
 
 def split_quantity(text: str) -> tuple[str, str] | None:
     """The number and the unit of a cell such as `12 km/h`."""
-    found = _QUANTITY.fullmatch(text.strip()) if 1 < len(text) < 60 and not text[-1].isdigit() else None
-    return (found[1], found[2]) if found and is_number(found[1]) and is_unit(found[2]) else None
+    match = _QUANTITY.fullmatch(text.strip()) if 1 < len(text) < 60 and not text[-1].isdigit() else None
+    return (match[1], match[2]) if match and is_number(match[1]) and is_unit(match[2]) else None
 
 
 def is_missing(text: str) -> bool:

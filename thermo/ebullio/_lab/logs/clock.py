@@ -102,7 +102,7 @@ def seconds(
         time_s, unit = wall.time_s, "dates" if wall.dated else "time of day"
     else:
         time_s, unit = _elapsed(column, sheet, vendor, options, notes)
-    fractions = [one for one in sheet.columns if one is not column and _fraction_s(one)]
+    fractions = [other for other in sheet.columns if other is not column and _fraction_s(other)]
     for fraction in fractions if fractions and not np.nansum(time_s % 1) else ():
         time_s = time_s + np.nan_to_num(fraction.numbers) * _fraction_s(fraction)
     return time_s, unit, wall and replace(wall, time_s=time_s)
@@ -126,11 +126,15 @@ def time_column(sheet: Sheet) -> Column | None:
         *sheet.of_kind("step time"),
         *(column for column in sheet.columns if column.holds_stamps and not only_dates(column)),
         *(column for column in sheet.columns[:1] if _may_be_time(column) and _rises(column)),
-        *(one for one in sheet.columns if only_dates(one) and np.diff(next(iter(one.stamps.days.values()))).all()),
+        *(
+            column
+            for column in sheet.columns
+            if only_dates(column) and np.diff(next(iter(column.stamps.days.values()))).all()
+        ),
         *filter(_rises, timed),
     )
-    readable = (one for one in candidates if one.holds_stamps or np.isfinite(one.numbers).any())
-    return next(readable, None) or next((one for one in candidates if len(one.unreadable)), None)
+    readable = (candidate for candidate in candidates if candidate.holds_stamps or np.isfinite(candidate.numbers).any())
+    return next(readable, None) or next((candidate for candidate in candidates if len(candidate.unreadable)), None)
 
 
 def _may_be_time(column: Column) -> bool:
@@ -199,4 +203,6 @@ def _unit_by_dates(column: Column, sheet: Sheet, options: Columns, notes: Notes,
     if strictly and np.count_nonzero(wall_steps_s[usable]) < 3:
         return None
     unit_s, within = wall_steps_s[usable].sum() / steps[usable].sum(), 1.1 if strictly else 2.0
-    return next((one for one in ("ms", "s", "min", "h", "d") if 1 / within < unit_s / UNITS[one].scale < within), None)
+    return next(
+        (symbol for symbol in ("ms", "s", "min", "h", "d") if 1 / within < unit_s / UNITS[symbol].scale < within), None
+    )

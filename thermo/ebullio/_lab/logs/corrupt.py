@@ -72,10 +72,10 @@ def corrupt_rows(sheet: Sheet, flow: Column | None, voltage: Column | None, sign
     moves = voltage and np.fmax.reduce(voltage.numbers) > np.fmin.reduce(voltage.numbers)
     if voltage and moves and both.sum() > 0.5 * known.sum():
         rows = slice(None) if both.all() else np.flatnonzero(both)
-        pair, found = (load[rows], voltage.numbers[rows]), np.zeros((2, len(sheet)), bool)
-        found[:, rows] = _unanswered(*pair, signed), _uncaused(*pair)
-        drop(found[0], flow, "a spike that the voltage does not answer")
-        drop(found[1] & ~found[0], voltage, "a spike under a steady load")
+        pair, flags = (load[rows], voltage.numbers[rows]), np.zeros((2, len(sheet)), bool)
+        flags[:, rows] = _unanswered(*pair, signed), _uncaused(*pair)
+        drop(flags[0], flow, "a spike that the voltage does not answer")
+        drop(flags[1] & ~flags[0], voltage, "a spike under a steady load")
     elif known.any():
         known[known] = _towering(load[known])
         drop(known, flow, "a lone spike")
@@ -101,9 +101,9 @@ def _impossible(relative: Array, load: Array | None) -> tuple[Mask, Mask]:
     if load is None or _is_resistor(load[rows], relative):  # a heater has no voltage while it is off
         rare = np.count_nonzero(outside) <= few(len(rows))
         leaps &= brief & rare & ((relative[begin] > 1) | (begin > 0) & (end < len(rows)) | (load is None))
-    found = np.zeros((2, count), bool)
-    found[:, rows] = [covered(begin[kept], end[kept], len(rows)) for kept in (leaps & brief, leaps & ~brief)]
-    return found[0], found[1]
+    flags = np.zeros((2, count), bool)
+    flags[:, rows] = [covered(begin[kept], end[kept], len(rows)) for kept in (leaps & brief, leaps & ~brief)]
+    return flags[0], flags[1]
 
 
 def _is_resistor(load: Array, relative: Array) -> bool:
@@ -119,19 +119,19 @@ def _unanswered(load: Array, voltage: Array, signed: bool) -> Mask:
     kept = np.ones(len(load), bool)
     rows: Mask | slice = slice(None)
     for _ in range(_PASSES):
-        found = _tallest_unanswered(load[rows], voltage[rows], signed)
-        if found is None or len(load) - kept.sum() + found.sum() > few(len(load)):
+        run = _tallest_unanswered(load[rows], voltage[rows], signed)
+        if run is None or len(load) - kept.sum() + run.sum() > few(len(load)):
             break
-        kept[rows] &= ~found
+        kept[rows] &= ~run
         rows = kept.copy()
     return ~kept
 
 
 def _tallest_unanswered(load: Array, voltage: Array, signed: bool) -> Mask | None:
-    count, found = len(load), load_spikes(load)
-    if not len(found.begin):
+    count, runs = len(load), load_spikes(load)
+    if not len(runs.begin):
         return None
-    steps, sides = np.diff(load), np.clip([found.begin - 1, found.end - 1], 0, count - 2)
+    steps, sides = np.diff(load), np.clip([runs.begin - 1, runs.end - 1], 0, count - 2)
     others, held = np.abs(steps), sustained_peak(load)
     others[np.clip(sides[..., None] + np.arange(-2, 3), 0, count - 2)] = -1  # their answers mix with the spikes'
     if others.max() < 0:
@@ -148,16 +148,16 @@ def _tallest_unanswered(load: Array, voltage: Array, signed: bool) -> Mask | Non
         moved = (way * own[0]).max(axis=0)
     # The lower decile, since a voltage that is updated less often than the current misses some real steps too.
     answer = np.quantile(np.abs(usual[: None if are_steps else 1]).max(axis=0), 0.1, method="lower")
-    ratio = found.height / max(np.median(others[largest]), 1e-30)
+    ratio = runs.height / max(np.median(others[largest]), 1e-30)
     expected = answer * np.minimum(0.3 * ratio, np.where(prompt | (ratio > 15), 3, 0.5))
     unanswered = moved < np.maximum(expected, LEAST_ANSWER * abs(typical(voltage)) * (ratio > 15))
 
     # Where real spikes are common or answers late, only a spike beyond all other loads is surely a fault.
-    beyond = np.abs(load[found.begin]) > 2 * peak(load[~found.where(unanswered).rows(count)])
+    beyond = np.abs(load[runs.begin]) > 2 * peak(load[~runs.where(unanswered).rows(count)])
     clear = np.count_nonzero(~unanswered) <= count / 20 and (prompt or not are_steps)
-    found = found.where(unanswered & (beyond | clear & found.inside(count)))
-    distance = found.distance(load)
-    return found.where(distance > 0.5 * distance.max()).rows(count) if distance.any() else None
+    runs = runs.where(unanswered & (beyond | clear & runs.inside(count)))
+    distance = runs.distance(load)
+    return runs.where(distance > 0.5 * distance.max()).rows(count) if distance.any() else None
 
 
 def _answers(steps: Array, voltage: Array, rows: Rows) -> Array:
@@ -168,17 +168,17 @@ def _answers(steps: Array, voltage: Array, rows: Rows) -> Array:
 
 def _uncaused(load: Array, voltage: Array) -> Mask:
     """Spikes of the voltage under a steady load."""
-    count, found = len(load), spikes(voltage, 0.05 * abs(typical(voltage)))
-    found = found.where(found.inside(count) & found.returns)
-    if not 0 < len(found.begin) <= 2 * few(count) or abs(typical(voltage)) < LOWEST_CELL_V:
+    count, runs = len(load), spikes(voltage, 0.05 * abs(typical(voltage)))
+    runs = runs.where(runs.inside(count) & runs.returns)
+    if not 0 < len(runs.begin) <= 2 * few(count) or abs(typical(voltage)) < LOWEST_CELL_V:
         return np.zeros(count, bool)
-    nearby = load[np.minimum(np.maximum(found.begin[:, None] + np.arange(-3, 4), 0), found.end[:, None])]
+    nearby = load[np.minimum(np.maximum(runs.begin[:, None] + np.arange(-3, 4), 0), runs.end[:, None])]
     quiet = np.ptp(nearby, axis=1) <= 0.05 * sustained_peak(load)
-    return found.where(quiet & (found.distance(voltage) > 0.5 * found.height)).rows(count)
+    return runs.where(quiet & (runs.distance(voltage) > 0.5 * runs.height)).rows(count)
 
 
 def _towering(load: Array) -> Mask:
     """Single rows of ten times any sustained load. Where there is none, the load may consist of such pulses."""
-    found, held = load_spikes(load), sustained_peak(load)
-    found = found.where((found.end - found.begin == 1) & (np.abs(load[found.begin]) > 10 * held))
-    return found.rows(len(load)) & (len(found.begin) <= min(few(len(load)), 5) and held > _STANDBY)
+    runs, held = load_spikes(load), sustained_peak(load)
+    runs = runs.where((runs.end - runs.begin == 1) & (np.abs(load[runs.begin]) > 10 * held))
+    return runs.rows(len(load)) & (len(runs.begin) <= min(few(len(load)), 5) and held > _STANDBY)

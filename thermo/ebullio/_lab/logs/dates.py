@@ -69,7 +69,11 @@ def _without_summer_time(wall: Wall, sheet: Sheet, notes: Notes) -> Wall:
         usual = len(nearby_s) and true_s <= 2 * nearby_s.max() + 1 < _HOUR_S / 2
         orders = (days + shift_s / DAY_S for shift_s in wall.shifts_s.values() or [0])
         dates = (datetime.date(1970, 1, 1) + datetime.timedelta(day) for day in orders if 0 < day < 1e6)
-        if on_the_hour and usual and any(one.weekday() == 6 and one.month in _CLOCKS_CHANGE[change_s] for one in dates):
+        if (
+            on_the_hour
+            and usual
+            and any(date.weekday() == 6 and date.month in _CLOCKS_CHANGE[change_s] for date in dates)
+        ):
             changes_s[rows[at + 1] :] += change_s
             notes.warn(
                 f"its clock goes {'forward' if change_s > 0 else 'back'} by an hour at {hour:02}:00, on line "
@@ -81,7 +85,9 @@ def _without_summer_time(wall: Wall, sheet: Sheet, notes: Notes) -> Wall:
 def _stamped(column: Column, sheet: Sheet, options: Columns, notes: Notes) -> Wall | None:
     stamps = column.stamps
     if only_dates(column):
-        clocks = (one.stamps for one in sheet.columns if one.holds_stamps and not counts_from_start(one.label))
+        clocks = (
+            column.stamps for column in sheet.columns if column.holds_stamps and not counts_from_start(column.label)
+        )
         stamps = next((other for other in clocks if not other.days), stamps)
         return _dated(column.stamps.days, stamps.clock_s, False, column, options, notes)
     if stamps.days:

@@ -41,16 +41,16 @@ def read_sheet(options: Columns, notes: Notes) -> Sheet:
         raise notes.error("the file is empty.")
     if refusal := next((why for mark, why in _REFUSED.items() if data.startswith(mark)), None):
         raise notes.error(refusal)
-    found = next((found for mark, found in _FORMATS.items() if data.startswith(mark)), None)
+    known = next((entry for mark, entry in _FORMATS.items() if data.startswith(mark)), None)
     if notes.path.suffix.casefold() in (".nda", ".ndax"):
-        found = ("Neware binary", binary.read_neware)
-    sheets = found[1](data, options, notes) if found else []
-    sheet = choose(sheets, options, notes) if found else read_text(data, options, notes)
+        known = ("Neware binary", binary.read_neware)
+    sheets = known[1](data, options, notes) if known else []
+    sheet = choose(sheets, options, notes) if known else read_text(data, options, notes)
     if not len(sheet):
         raise notes.error(f"{f'the sheet {quoted(sheet.name)}' if sheet.name else 'it'} has no rows of numbers.")
     sheet = tidy(sheet, notes)
-    named = {"sheet": sheet.name, "sheets": [one.name for one in sheets if len(one)]} if sheet.name else {}
-    sheet.dialect = {"container": found[0] if found else "text"} | named | sheet.dialect
+    named = {"sheet": sheet.name, "sheets": [sheet.name for sheet in sheets if len(sheet)]} if sheet.name else {}
+    sheet.dialect = {"container": known[0] if known else "text"} | named | sheet.dialect
     return sheet
 
 

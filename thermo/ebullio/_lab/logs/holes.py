@@ -52,9 +52,9 @@ def holes(time_s: Array, load: Array, load_after: bool = True) -> Holes | None:
         return None
     padded_s = np.pad(steps_s, len(_NEARBY), "reflect")
     usual_s = np.max([np.median(padded_s[at[:, None] + len(_NEARBY) + way * _NEARBY], axis=1) for way in (-1, 1)], 0)
-    if not (found := steps_s[at] > _TIMES_USUAL * usual_s).any():
+    if not (is_hole := steps_s[at] > _TIMES_USUAL * usual_s).any():
         return None
-    at, usual_s = at[found], usual_s[found]
+    at, usual_s = at[is_hole], usual_s[is_hole]
     passed = steps_s * (np.abs(load[rows]) + np.abs(load[rows + 1]))
     longest = int(steps_s[at].argmax())
     row = rows[at[longest]]

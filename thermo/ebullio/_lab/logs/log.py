@@ -65,9 +65,11 @@ class Log:
 
         A chamber comes before the room that it stands in. A constant 0 °C is what an unplugged probe reads.
         """
-        cold = all(abs(one.values[0]) < 5 for one in self.likeliest_on_cell())
-        found = (self._at("chamber", placed), self._at("room", placed))
-        return next(filter(None, ([one for one in some if cold or one.values.any()] for some in found)), [])
+        cold = all(abs(probe.values[0]) < 5 for probe in self.likeliest_on_cell())
+        groups = (self._at("chamber", placed), self._at("room", placed))
+        return next(
+            filter(None, ([channel for channel in some if cold or channel.values.any()] for some in groups)), []
+        )
 
     def likeliest_on_cell(self, named_so: bool = False, placed: Container[str] = ()) -> list[Channel]:
         """The probes whose names put them nearest to the cell, except those that are `placed`."""
@@ -75,7 +77,11 @@ class Log:
         return next(filter(None, (self._at(place, placed) for place in places)), [])
 
     def _at(self, place: Place, placed: Container[str]) -> list[Channel]:
-        return [one for name, one in self.temperatures.items() if name not in placed and place_of(name) == place]
+        return [
+            temperature
+            for name, temperature in self.temperatures.items()
+            if name not in placed and place_of(name) == place
+        ]
 
     def temperature(self, name: str) -> Channel:
         """A temperature by its column's name, even one that the reader did not take for a probe."""
@@ -109,7 +115,7 @@ class Log:
             "voltage_v": self.voltage.range if self.voltage else None,
             "power_w": self.power.range if self.power else None,
             "temperatures_c": {name: channel.range for name, channel in self.probes.items()},
-            "ambient": [one.name for one in ([self.ambient] if self.ambient else self.named_ambient())],
+            "ambient": [channel.name for channel in ([self.ambient] if self.ambient else self.named_ambient())],
             "dead_probes": dict(self.dead_probes),
             "files": copy.deepcopy(list(self._files)),
             "warnings": list(self.warnings),
@@ -168,7 +174,7 @@ def _given(files: Sequence[LogFile], sheets: list[Sheet], options: list[Columns]
     """The columns that the case names. One that it names for all the files need only be in one of them."""
     given: list[Given] = [{} for _ in files]
     for role in _COLUMN_KEYS:
-        missing, found = {}, set()
+        missing, present = {}, set()
         for at, (file, sheet) in enumerate(zip(files, sheets, strict=True)):
             keys = getattr(options[at], role)
             for_all = len(files) > 1 and role not in _own(file)
@@ -183,13 +189,13 @@ def _given(files: Sequence[LogFile], sheets: list[Sheet], options: list[Columns]
                     missing[key] = at
                 elif not (for_all and isinstance(key, int) and column.label.kind not in fits):
                     given[at].setdefault(role, []).append(column)
-                    found.add(key)
-        for key in missing.keys() - found:
+                    present.add(key)
+        for key in missing.keys() - present:
             hint = suggestion(key, (name for sheet in sheets for name in sheet.names)) if isinstance(key, str) else ""
             raise notes[missing[key]].error(f"columns.{role}: no file of the log has a column {quoted(key)}. {hint}")
-    for one, note in zip(given, notes, strict=True):
+    for source, note in zip(given, notes, strict=True):
         roles: dict[str, str] = {}
-        for role, columns in one.items():
+        for role, columns in source.items():
             for column in columns:
                 if {role, other := roles.setdefault(column.name, role)} not in ({role}, {"temperature", "ambient"}):
                     raise note.error(f"columns.{other} and columns.{role} both name {quoted(column.name)}.")
@@ -203,17 +209,17 @@ def _merged(readings: list[Reading], offsets_s: list[float], discharge_sign: Dis
 
     def electrical(kind: str) -> Channel | None:
         # The cycler's own voltage comes before a logger's.
-        found = [
+        channels = [
             (reading, channel)
             for reading, time_s in sorted(timed, key=lambda pair: "current" not in pair[0].electrical)
             if kind in reading.electrical
             if (channel := channel_of(reading.electrical[kind][0], time_s, reading.electrical[kind][1]))
         ]
-        if not found:
+        if not channels:
             return None
-        channel, overlapping = joined([channel for _, channel in found])
+        channel, overlapping = joined([channel for _, channel in channels])
         for at in overlapping:
-            notes, both = found[at][0].notes, f"it and another file both hold the {kind} at the same times"
+            notes, both = channels[at][0].notes, f"it and another file both hold the {kind} at the same times"
             if kind == "current":
                 notes.doubt(f"{both}. If it follows the other, give it an offset_s.")
             else:
@@ -262,12 +268,12 @@ def _merged(readings: list[Reading], offsets_s: list[float], discharge_sign: Dis
 def _report_holes(flow: Channel, kind: str, timed: list[tuple[Reading, Array]]) -> None:
     unit, files = "A" if kind == "current" else "W", [pair for pair in timed if kind in pair[0].electrical]
     for load_after in (True, False):
-        if not (found := holes(flow.time_s, flow.values, load_after)):
+        if not (gaps := holes(flow.time_s, flow.values, load_after)):
             continue
-        notes = next(one.notes for one, time_s in files if time_s[0] <= found.start_s <= time_s[-1])
-        hole = found.describe(f"{'under' if load_after else 'after'} {abs(found.load):.3g} {unit}")
+        notes = next(reading.notes for reading, time_s in files if time_s[0] <= gaps.start_s <= time_s[-1])
+        hole = gaps.describe(f"{'under' if load_after else 'after'} {abs(gaps.load):.3g} {unit}")
         if load_after:
-            (notes.caution if found.matters else notes.warn)(
+            (notes.caution if gaps.matters else notes.warn)(
                 f"{hole} The {kind} is taken to flow throughout. If the test was paused, or the clock was changed, "
                 "mend the times, or add a row of 0 at each end of the pause."
             )
@@ -282,10 +288,10 @@ def _temperatures(timed: list[tuple[Reading, Array]]) -> dict[str, Channel]:
             if channel := channel_of(name, time_s, values_c):
                 parts[name].append((reading.notes, channel))
     temperatures = {}
-    for name, found in parts.items():
-        temperatures[name], overlapping = joined([channel for _, channel in found])
+    for name, part in parts.items():
+        temperatures[name], overlapping = joined([channel for _, channel in part])
         for number, at in enumerate(overlapping, 2):
-            notes, channel = found[at]
+            notes, channel = part[at]
             other = f"{name} #{number}"
             temperatures[other] = Channel(other, channel.time_s, channel.values)
             notes.warn(f"another file also has {quoted(name)}, so this one's is called {quoted(other)}.")

@@ -29,10 +29,10 @@ def widened(sheet: Sheet, notes: Notes) -> Sheet:
 
     Where its heading does not say so, it must show both.
     """
-    keys = [one for one in sheet.columns if not one.label.unit and (_is_named(one) or _takes_turns(one))]
+    keys = [column for column in sheet.columns if not column.label.unit and (_is_named(column) or _takes_turns(column))]
     if not keys or not (clock := time_column(sheet)):
         return sheet
-    for key in sorted(keys, key=lambda one: (not _is_named(one), one.cells.dtype != object)):
+    for key in sorted(keys, key=lambda column: (not _is_named(column), column.cells.dtype != object)):
         codes, channels = pd.factorize(key.cells)
         if key is clock or not 1 < len(channels) <= len(sheet) / 2 or key.holds_stamps:
             continue
@@ -44,15 +44,19 @@ def widened(sheet: Sheet, notes: Notes) -> Sheet:
         if turns.sum() < len(rows) / 4:
             continue
         others = [column for column in sheet.columns if column not in (key, clock) and not column.holds_stamps]
-        readings = [one for one in others if _is_reading(one) and not not_a_probe(one.label)] or [
-            one for one in others if one.label.kind is None
+        readings = [other for other in others if _is_reading(other) and not not_a_probe(other.label)] or [
+            other for other in others if other.label.kind is None
         ]
         zigzag = [column for column in readings if _zigzags(column.numbers[rows], codes[rows])]
         together = (np.diff(time_s[rows])[turns] == 0).mean() > 0.3
         if not ((together or zigzag) if _is_named(key) else (together and zigzag)):
             continue
         # A current that every channel's row repeats stays one column.
-        split = [one for one in readings if one in zigzag or one.label.kind not in ("current", "voltage", "power")]
+        split = [
+            reading
+            for reading in readings
+            if reading in zigzag or reading.label.kind not in ("current", "voltage", "power")
+        ]
         if split:
             names = [
                 f"{channel:g}" if isinstance(channel, float) and channel < 1e6 else str(channel) for channel in channels
@@ -86,7 +90,9 @@ def _times(clock: Column, sheet: Sheet) -> Array:
     """Good enough to sort by."""
     if not clock.holds_stamps:
         return clock.numbers
-    dates = next((one.stamps.days for one in (clock, *sheet.columns) if one.holds_stamps and one.stamps.days), {})
+    dates = next(
+        (column.stamps.days for column in (clock, *sheet.columns) if column.holds_stamps and column.stamps.days), {}
+    )
     days = min(dates.values(), key=lambda days: np.nanmax(days) - np.nanmin(days), default=np.zeros(1))
     return clock.stamps.clock_s + DAY_S * days
 
@@ -114,10 +120,15 @@ def _pivoted(
     _, firsts, scans = np.unique(times * (turn.max() + 1) + turn, return_index=True, return_inverse=True)
     check_size(len(firsts), len(names) * len(split), notes)
     units = next(
-        (one for one in sheet.columns if one.label.words in ("unit", "units") and one.cells.dtype == object), None
+        (
+            column
+            for column in sheet.columns
+            if column.label.words in ("unit", "units") and column.cells.dtype == object
+        ),
+        None,
     )
     columns = []
-    for column in (one for one in sheet.columns if one not in (key, units)):
+    for column in (column for column in sheet.columns if column not in (key, units)):
         if column not in split:
             columns.append(replace(column, cells=column.cells[rows[firsts]]))
             continue

@@ -68,7 +68,7 @@ def _starts_s(walls: dict[int, Wall], readings: Sequence[Reading]) -> dict[int, 
         ]
         spreads_s = [max(trial.values()) - min(trial.values()) for trial in trials]
         starts_s = trials[int(np.argmin(spreads_s))]
-        if np.ptp(spreads_s) > 1 and min(spreads_s) > 2 * DAY_S + sum(one.clock.time_s[-1] for one in readings):
+        if np.ptp(spreads_s) > 1 and min(spreads_s) > 2 * DAY_S + sum(reading.clock.time_s[-1] for reading in readings):
             unsure = next(at for at, wall in dated.items() if wall.shifts_s)
             readings[unsure].notes.doubt("its dates can be read in more than one order. Set columns.date_order.")
     reference_s = min(starts_s.values(), default=float(next(iter(walls.values())).time_s[0]))
@@ -89,7 +89,9 @@ def settle_signs(
         name, flow = reading.electrical[kind]
         if not how:
             twins = (
-                v for (one, _), v in zip(flowing, verdicts, strict=True) if one.electrical.get(kind, "-")[0] == name
+                v
+                for (reading, _), v in zip(flowing, verdicts, strict=True)
+                if reading.electrical.get(kind, "-")[0] == name
             )
             shared = {sign for sign, _ in twins if sign in ("positive", "negative")}
             sign, how = (shared.pop(), "the other files") if len(shared) == 1 else (None, "")

@@ -109,9 +109,49 @@ def key_of(name: str) -> str:
     return re.sub(r"[\W_]", "", fold(split_unit(name)[0]))
 
 
+class _Name(NamedTuple):
+    """A column's name, taken apart."""
+
+    whole: str
+    stem: str
+    words: str
+    unit: Unit | None
+    unit_text: str
+    sure: bool
+    """Whether the unit is clearly marked as one, and is not just the last word."""
+
+    @property
+    def quantity(self) -> str | None:
+        return self.unit.quantity if self.unit else None
+
+    @property
+    def has_foreign_unit(self) -> bool:
+        return bool(self.unit_text) and self.unit is None and self.sure and ":" not in self.unit_text
+
+    def label(self, kind: str | None, rank: int) -> Label:
+        return Label(kind, rank, self.unit, self.unit_text, self.words)
+
+
 @lru_cache(maxsize=20_000)
 def label_of(name: str, declared_unit: str = "") -> Label:
     """Read a column's name, and the unit that the file declares for it elsewhere, if any."""
+    parts = _taken_apart(name, declared_unit)
+    if known := _by_known_name(parts):
+        return known
+    is_thermometer = bool(
+        _THERMOMETER.search(parts.words) or (_PLACE.search(parts.words) and not _SOMETHING_ELSE.search(parts.words))
+    )
+    if by_unit := _by_temperature_unit(parts, is_thermometer):
+        return by_unit
+    if is_thermometer and not parts.has_foreign_unit:
+        if parts.quantity not in (None, "temperature") and not parts.sure:
+            parts = parts._replace(unit=None, unit_text="")  # Temp_A, T_min
+        if parts.quantity in (None, "temperature") and not _ABOUT_A_TEMPERATURE.search(parts.words):
+            return parts.label("temperature", 0 if parts.unit else BY_WORD)
+    return _by_word_or_unit(parts) or parts.label(None, 0)._replace(unit=parts.unit if parts.sure else None)
+
+
+def _taken_apart(name: str, declared_unit: str) -> _Name:
     stem, unit_text, sure = split_unit(name[:300])
     if declared_unit:
         stem, unit_text, sure = stem if sure else name[:300], declared_unit, True
@@ -121,45 +161,45 @@ def label_of(name: str, declared_unit: str = "") -> Label:
     key = words.replace(" ", "")
     if not unit_text and (bare := unit_named(name) or unit_named(_UNIT_IN_NAME.get(key, ""))):
         unit, sure = bare, len(key) > 1 or name == "A"  # the name is nothing but a unit: Amps, Seconds, °C
-    quantity = unit.quantity if unit else None
-    foreign = bool(unit_text) and unit is None and sure and ":" not in unit_text
+    return _Name(name, stem, words, unit, unit_text, sure)
 
+
+def _by_known_name(name: _Name) -> Label | None:
+    key, quantity = name.words.replace(" ", ""), name.quantity
     kind, rank = _EXACT.get(key, (None, 0))
     if key == "test" and quantity == "time":  # Maccor's Test (Sec)
         kind = "time"
-    elif key == "step" and quantity == "time" and sure:
+    elif key == "step" and quantity == "time" and name.sure:
         kind = "step time"
-    elif stem.strip() == "T" and not (quantity == "time" and sure):  # T_s and T_min are temperatures
+    elif name.stem.strip() == "T" and not (quantity == "time" and name.sure):  # T_s and T_min are temperatures
         kind = None
-    if kind is not None:
-        expected = "time" if kind in ("date", "step time") else kind
-        if (quantity in (None, expected) or (key == "current" and sure)) and not (
-            foreign and key in ("t", "i", "u", "v", "p")
-        ):
-            return Label(kind, rank, unit, unit_text, words)
+    if kind is None or (name.has_foreign_unit and key in ("t", "i", "u", "v", "p")):
+        return None
+    expected = "time" if kind in ("date", "step time") else kind
+    return name.label(kind, rank) if quantity in (None, expected) or (key == "current" and name.sure) else None
 
-    by_name = _THERMOMETER.search(words) or (_PLACE.search(words) and not _SOMETHING_ELSE.search(words))
-    if quantity == "temperature" and (sure or name.strip()[-2:].casefold() == "_c"):
-        if sure and (by_name or surely_degrees(unit_text or name)):
-            return Label("temperature", 0, unit, unit_text, words)
-        if not by_name:
-            placed = any(pattern.search(words) for pattern in _PLACES_OF_A_THERMOMETER)
-            if _SOMETHING_ELSE.search(words) or not (placed or re.search("[cfkæ]$", fold(unit_text or name))):
-                return Label(None, 0, None, unit_text, words)
-            return Label("temperature", 0 if placed else BY_UNIT, unit, unit_text, words)
-    if by_name and not foreign:
-        if quantity not in (None, "temperature") and not sure:
-            unit, unit_text, quantity = None, "", None  # Temp_A, T_min
-        if quantity in (None, "temperature") and not _ABOUT_A_TEMPERATURE.search(words):
-            return Label("temperature", 0 if unit else BY_WORD, unit, unit_text, words)
 
-    if not foreign and not _NOT_THE_READING.search(words):
-        for kind, pattern in _WORDS.items():
-            if quantity in (None, kind) and pattern.search(words):
-                return Label(kind, BY_WORD, unit, unit_text, words)
-        if unit and sure and quantity != "temperature":
-            return Label(quantity, BY_UNIT, unit, unit_text, words)
-    return Label(None, 0, unit if sure else None, unit_text, words)
+def _by_temperature_unit(name: _Name, is_thermometer: bool) -> Label | None:
+    if name.quantity != "temperature" or not (name.sure or name.whole.strip()[-2:].casefold() == "_c"):
+        return None
+    written = name.unit_text or name.whole
+    if name.sure and (is_thermometer or surely_degrees(written)):
+        return name.label("temperature", 0)
+    if is_thermometer:
+        return None
+    placed = any(pattern.search(name.words) for pattern in _PLACES_OF_A_THERMOMETER)
+    if _SOMETHING_ELSE.search(name.words) or not (placed or re.search("[cfkæ]$", fold(written))):
+        return name.label(None, 0)._replace(unit=None)
+    return name.label("temperature", 0 if placed else BY_UNIT)
+
+
+def _by_word_or_unit(name: _Name) -> Label | None:
+    if name.has_foreign_unit or _NOT_THE_READING.search(name.words):
+        return None
+    for kind, pattern in _WORDS.items():
+        if name.quantity in (None, kind) and pattern.search(name.words):
+            return name.label(kind, BY_WORD)
+    return name.label(name.quantity, BY_UNIT) if name.unit and name.sure and name.quantity != "temperature" else None
 
 
 def not_a_probe(label: Label) -> str | None:

@@ -113,12 +113,12 @@ def differences(probes_c: Mapping[str, Array], suspects: Sequence[str]) -> dict[
     samples = {name: values[:: len(values) // 200 + 1] for name, values in list(probes_c.items())[:100]}
     starts_c = {name: typical(values[np.isfinite(values)][:5]) for name, values in samples.items()}
     warm = [name for name in samples if abs(starts_c[name]) > _DROPOUT_K]
-    found: dict[str, str] = {}
+    reasons: dict[str, str] = {}
     for name in (name for name in suspects if warm and abs(starts_c.get(name, np.inf)) < _NEAR_ZERO_K):
         references = np.array([0 * samples[name], *(samples[other] for other in warm)])
         for other in warm:
             left_k = samples[other] - samples[name] - references
             left_k = left_k[:, np.isfinite(left_k).all(axis=0)]
             if left_k.shape[1] > 5 and left_k.std(axis=1).min() < 0.1 * np.nanstd(samples[name]):
-                found.setdefault(name, other)
-    return found
+                reasons.setdefault(name, other)
+    return reasons

@@ -90,9 +90,9 @@ def interpret(sheet: Sheet, given: Given, options: Columns, notes: Notes) -> Rea
         if not stated and column.name in reading.temperatures:
             unstated["°C" if unit.symbol == "C" else "kelvin"].append(column.name)
     reading.ambient = given["ambient"][0].name if "ambient" in given else None
-    guessed = [one for one in roles.temperatures if one not in trusted]
+    guessed = [temperature for temperature in roles.temperatures if temperature not in trusted]
     _set_aside_stuck(reading, guessed)
-    for name, other in differences(reading.temperatures, [one.name for one in guessed]).items():
+    for name, other in differences(reading.temperatures, [column.name for column in guessed]).items():
         notes.warn(f"{quoted(name)} follows {quoted(other)} from near 0, so it was taken as a difference and no probe.")
         roles.passed_over[name] = DERIVED
         del reading.temperatures[name]
@@ -149,11 +149,11 @@ def _numbers(column: Column, sheet: Sheet, clock: Clock, options: Columns, notes
         )
     values = column.numbers[clock.rows]
     if len(rows := np.setdiff1d(rows, untimed)):
-        found = f"{name} has text in {plural(len(rows), 'row')}, such as {quoted(column.cells[rows[0]])}"
+        problem = f"{name} has text in {plural(len(rows), 'row')}, such as {quoted(column.cells[rows[0]])}"
         if len(rows) > max(1 + 0.1 * len(values), few(len(values))) and not probe:
-            notes.doubt(f"{found} on line {sheet.lines[rows[0]]}. Write plain numbers, or name another in columns.")
+            notes.doubt(f"{problem} on line {sheet.lines[rows[0]]}. Write plain numbers, or name another in columns.")
         else:
-            notes.warn(f"{found} on line {sheet.lines[rows[0]]}. Those cells were skipped.")
+            notes.warn(f"{problem} on line {sheet.lines[rows[0]]}. Those cells were skipped.")
     return values
 
 

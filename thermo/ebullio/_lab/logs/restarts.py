@@ -54,13 +54,13 @@ def straighten(
 
 def strays(time_s: Array) -> Mask:
     """Stamps far from neighbours that agree are wrong themselves. Some cyclers write 0 at the start of each step."""
-    found, steps_s = np.zeros(len(time_s), bool), np.diff(time_s)
+    is_stray, steps_s = np.zeros(len(time_s), bool), np.diff(time_s)
     if not (steps_s < 0).any() or not (steps_s > 0).any():
-        return found
+        return is_stray
     usual_s = float(np.median(steps_s[steps_s > 0]))
     near_s = _NEARBY_STEPS * usual_s
     for length in (1, 1, *range(2, LONGEST_SPIKE + 1), 1):  # one that is taken out may uncover the next
-        rows = np.flatnonzero(~found)
+        rows = np.flatnonzero(~is_stray)
         kept_s = time_s[rows]
         falls = np.flatnonzero(kept_s[1:] < kept_s[:-1]) + 1
         begin = np.union1d(falls, falls - length)
@@ -69,14 +69,14 @@ def strays(time_s: Array) -> Mask:
         earlier, before, after = (kept_s[at, None] for at in (np.maximum(begin - 2, 0), begin - 1, begin + length))
         here = kept_s[inside]
         # Where a real restart is followed by a long step, the clock does not pick up just where it left off.
-        within_s = np.maximum((2 + length + found.any() * LONGEST_SPIKE) * usual_s, 0.1 * np.abs(before - here))
+        within_s = np.maximum((2 + length + is_stray.any() * LONGEST_SPIKE) * usual_s, 0.1 * np.abs(before - here))
         resumes = (after >= before) & (after - before < within_s)
         far = ((here < before - near_s) | (here > after + near_s)) & (
             np.abs(before - earlier) < 0.5 * np.abs(before - here)
         )
         zero = (here == 0) & (before > 0) & (after > 2 * usual_s) & (length == 1)
-        found[rows[inside[(resumes & (far | zero)).all(axis=1)]]] = True
-    return found
+        is_stray[rows[inside[(resumes & (far | zero)).all(axis=1)]]] = True
+    return is_stray
 
 
 def far_ends(time_s: Array) -> Rows:

@@ -42,6 +42,14 @@ def assign(sheet: Sheet, given: Given, time: Column | None, vendor: Vendor, note
     taken = [time, *(column for columns in given.values() for column in columns)]
     free = [column for column in sheet.columns if column not in taken]
     roles = Roles({kind: given[kind][0] for kind in ELECTRICAL if kind in given})
+    _assign_electrical(roles, free, sheet, given, notes)
+    _assign_temperatures(roles, free, sheet, given, notes)
+    unexplained = _assign_by_values(roles, free, given, vendor, notes)
+    _report_missing(roles, sheet, given, time, bool(unexplained), vendor, notes)
+    return roles
+
+
+def _assign_electrical(roles: Roles, free: list[Column], sheet: Sheet, given: Given, notes: Notes) -> None:
     for kind in ELECTRICAL:
         named = [column for column in free if column.label.kind == kind and not _repeats_a_channel(column, sheet)]
         if kind == "current" and (pair := _one_for_each_direction([*named, *given.get(kind, ())])):
@@ -49,13 +57,17 @@ def assign(sheet: Sheet, given: Given, time: Column | None, vendor: Vendor, note
                 roles.electrical[kind], roles.charge = pair
                 continue
             if given[kind][0] in pair:
-                notes.warn(f"columns.current reads only one of {listed(one.name for one in pair)}. Remove it for both.")
+                notes.warn(
+                    f"columns.current reads only one of {listed(column.name for column in pair)}. Remove it for both."
+                )
         if kind not in given and (column := _by_name(kind, named, notes)):
             roles.electrical[kind] = column
     states = (column for column in free if column.label.kind == "state" and column.cells.dtype == object)
     marked = ((column, directions(column.cells)) for column in given.get("state", states))
     roles.state = next((state for state in marked if state[1].any() or "state" in given), None)
 
+
+def _assign_temperatures(roles: Roles, free: list[Column], sheet: Sheet, given: Given, notes: Notes) -> None:
     for column in free:
         if column.label.kind == "temperature" or _kelvin_by_suffix(column):
             reason = not_a_probe(column.label) or _repeats_a_channel(column, sheet)
@@ -70,6 +82,9 @@ def assign(sheet: Sheet, given: Given, time: Column | None, vendor: Vendor, note
                 roles.temperatures.append(column)
     roles.temperatures += given.get("temperature", ())
 
+
+def _assign_by_values(roles: Roles, free: list[Column], given: Given, vendor: Vendor, notes: Notes) -> list[Column]:
+    """For the columns whose names say nothing. Returns those that have no name, and are still not explained."""
     unknown = [
         column
         for column in free
@@ -83,20 +98,27 @@ def assign(sheet: Sheet, given: Given, time: Column | None, vendor: Vendor, note
     if "temperature" not in given:
         # A cycler names its temperatures, and has many other columns that drift.
         left = [
-            one for one in unknown if one not in guessed.values() and (not vendor.is_cycler or "aux" in one.label.words)
+            column
+            for column in unknown
+            if column not in guessed.values() and (not vendor.is_cycler or "aux" in column.label.words)
         ]
         warm = _adopt([column for column in left if looks_like_temperature(column.numbers)], roles, notes)
     else:
         warm = []
     unexplained = [column for column in unnamed if column not in (*guessed.values(), *roles.temperatures)]
     if guessed or warm:
-        found = [f"{kind} = {quoted(column.name)}" for kind, column in guessed.items()]
-        found += [f"temperature = {listed(column.name for column in warm)}"] * bool(warm)
-        found += [f"not used: {listed(column.name for column in unexplained)}"] * bool(unexplained)
-        notes.warn(f"with no telling names, went by the values: {'; '.join(found)}. Set columns to be sure.")
+        guesses = [f"{kind} = {quoted(column.name)}" for kind, column in guessed.items()]
+        guesses += [f"temperature = {listed(column.name for column in warm)}"] * bool(warm)
+        guesses += [f"not used: {listed(column.name for column in unexplained)}"] * bool(unexplained)
+        notes.warn(f"with no telling names, went by the values: {'; '.join(guesses)}. Set columns to be sure.")
+    return unexplained
 
+
+def _report_missing(
+    roles: Roles, sheet: Sheet, given: Given, time: Column | None, has_unexplained: bool, vendor: Vendor, notes: Notes
+) -> None:
     nameless = not any(column.named for column in sheet.columns if column is not time and column.name != "Comment")
-    if nameless and unexplained and "current" not in roles.electrical and not set(given) - {"time"}:
+    if nameless and has_unexplained and "current" not in roles.electrical and not set(given) - {"time"}:
         notes.doubt(
             "its columns have no names, and their values do not settle which is which. Give their positions, as in "
             "columns = { time = 1, current = 2, voltage = 3, temperature = 4 }."
@@ -110,13 +132,14 @@ def assign(sheet: Sheet, given: Given, time: Column | None, vendor: Vendor, note
         )
     elif vendor.is_cycler and "current" not in roles.electrical:
         notes.warn("it has no column of measured current. If another will do, name it with columns.current.")
-    return roles
 
 
 def _adopt(warm: list[Column], roles: Roles, notes: Notes) -> list[Column]:
     """Columns that move like temperatures become probes, unless the file names its real ones more clearly."""
     warm = [column for column in warm if not names_something_else(column.label)]
-    probes = [one for one in warm if not one.named or (not roles.temperatures and could_name_a_probe(one.label))]
+    probes = [
+        column for column in warm if not column.named or (not roles.temperatures and could_name_a_probe(column.label))
+    ]
     if unsure := [column.name for column in warm if column not in probes]:
         notes.warn(f"{listed(unsure)} may hold temperatures. To read one, name it in [sensors] or columns.temperature.")
     roles.temperatures += probes
@@ -126,7 +149,10 @@ def _adopt(warm: list[Column], roles: Roles, notes: Notes) -> list[Column]:
 def _one_for_each_direction(columns: list[Column]) -> tuple[Column, Column] | None:
     """The discharge and the charge, if the best of these are such a pair and never flow at once."""
     best = min((column.label.rank for column in columns), default=0)
-    pair = sorted((one for one in columns if one.label.rank == best), key=lambda one: -direction_of(one.label.words))
+    pair = sorted(
+        (column for column in columns if column.label.rank == best),
+        key=lambda column: -direction_of(column.label.words),
+    )
     if [direction_of(column.label.words) for column in pair] != [1, -1]:
         return None
     both = loaded(pair[0].numbers, 0.05) & loaded(pair[1].numbers, 0.05)
@@ -145,20 +171,21 @@ def _only_its_unit_may_be_a_temperature(column: Column) -> bool:
 
 
 def _by_name(kind: str, columns: list[Column], notes: Notes) -> Column | None:
-    candidates = [one for one in columns if not one.holds_stamps]
-    candidates = [one for one in candidates if np.isfinite(one.numbers).any() or len(one.unreadable)]
+    candidates = [column for column in columns if not column.holds_stamps]
+    candidates = [
+        candidate for candidate in candidates if np.isfinite(candidate.numbers).any() or len(candidate.unreadable)
+    ]
     if not candidates:
         return None
     best, unitless = min((column.label.rank, not column.label.unit) for column in candidates)
     first, *candidates = (
-        one
-        for one in candidates
-        if (one.label.rank == best and (unitless or one.label.unit or best >= BY_WORD)) or one.name.endswith(" #2")
+        candidate
+        for candidate in candidates
+        if (candidate.label.rank == best and (unitless or candidate.label.unit or best >= BY_WORD))
+        or candidate.name.endswith(" #2")
     )
     if not all(_same_readings(first, candidate) for candidate in candidates):
-        message = (
-            f"{listed(one.name for one in (first, *candidates))} could each be the {kind}. Choose with columns.{kind}."
-        )
+        message = f"{listed(column.name for column in (first, *candidates))} could each be the {kind}. Choose with columns.{kind}."
         (notes.doubt if kind == "current" and best < BY_UNIT else notes.warn)(message)
         if best >= BY_WORD and not first.label.words.startswith(kind):
             return None
@@ -171,8 +198,8 @@ def _by_name(kind: str, columns: list[Column], notes: Notes) -> Column | None:
     return first
 
 
-def _same_readings(one: Column, other: Column) -> bool:
-    return np.allclose(one.scaled(), other.scaled(), rtol=1e-3, atol=0, equal_nan=True)
+def _same_readings(first: Column, other: Column) -> bool:
+    return np.allclose(first.scaled(), other.scaled(), rtol=1e-3, atol=0, equal_nan=True)
 
 
 def _has_a_unit(column: Column) -> bool:
@@ -209,7 +236,7 @@ def _by_values(unnamed: list[Column], known: dict[str, Column]) -> dict[str, Col
     values = dict(zip(pool, table[:, ~np.any([np.zeros(rows.sum(), bool), *faults], axis=0)], strict=True))
     if len(values[pool[0]]) < 5:
         return {}
-    cell_like = [one for one in unnamed if 1.5 < values[one].min() < values[one].max() < 5]
+    cell_like = [column for column in unnamed if 1.5 < values[column].min() < values[column].max() < 5]
     voltages = [known["voltage"]] if "voltage" in known else cell_like
     currents = [known["current"]] if "current" in known else unnamed
 
@@ -223,8 +250,8 @@ def _by_values(unnamed: list[Column], known: dict[str, Column]) -> dict[str, Col
     ]
     if len(products) > 1:  # a steady 3 A passes for a voltage too, but it is the voltage that moves smoothly
 
-        def roughness(found: dict[str, Column]) -> float:
-            voltage = values[found["voltage"]]
+        def roughness(guess: dict[str, Column]) -> float:
+            voltage = values[guess["voltage"]]
             return float(np.abs(np.diff(voltage)).sum() / np.ptp(voltage))
 
         products = [min(products, key=roughness)]
@@ -234,8 +261,8 @@ def _by_values(unnamed: list[Column], known: dict[str, Column]) -> dict[str, Col
         for voltage in voltages
         if voltage is not current and _switches(values[current]) and sign_by_voltage(values[current], values[voltage])
     ]
-    found = products or answers
-    return {kind: column for kind, column in found[0].items() if kind not in known} if len(found) == 1 else {}
+    guesses = products or answers
+    return {kind: column for kind, column in guesses[0].items() if kind not in known} if len(guesses) == 1 else {}
 
 
 def _switches(values: np.ndarray) -> bool:

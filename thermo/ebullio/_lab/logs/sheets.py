@@ -31,8 +31,8 @@ def choose(sheets: list[Sheet], options: Columns, notes: Notes) -> Sheet:
 
     def merit(sheet: Sheet) -> tuple[int, bool, int]:
         kinds = _kinds(sheet)
-        found = sum(sheet.find(key) is not None for key in wanted)
-        return found, bool(kinds & _CLOCKS), len(kinds & {"current", "voltage"}) or -("temperature" not in kinds)
+        named = sum(sheet.find(key) is not None for key in wanted)
+        return named, bool(kinds & _CLOCKS), len(kinds & {"current", "voltage"}) or -("temperature" not in kinds)
 
     best = max(map(merit, sheets))
     candidates = [sheet for sheet in sheets if merit(sheet) == best]
@@ -48,7 +48,7 @@ def choose(sheets: list[Sheet], options: Columns, notes: Notes) -> Sheet:
     if any(sheet in close or (sheet in candidates and _kinds(sheet) & _CLOCKS) for sheet in unread):
         tables = listed((sheet.name for sheet in sheets if sheet in used or sheet in unread), _MOST_LISTED)
         notes.doubt(f"it holds several tables: {tables}. Choose one with columns.sheet.")
-    elif others := [one.name for one in unread if _is_matrix(one) or _kinds(one) & _CLOCKS]:
+    elif others := [sheet.name for sheet in unread if _is_matrix(sheet) or _kinds(sheet) & _CLOCKS]:
         notes.warn(f"read {quoted(chosen.name)}, and not {listed(others, _MOST_LISTED)}. Choose with columns.sheet.")
     if len(used) > 1 and "header_line" not in first.dialect:  # only a workbook's sheets fill up
         notes.warn(f"{listed(sheet.name for sheet in used)} follow one another, and were read as one test.")
@@ -80,12 +80,15 @@ def _continues(sheet: Sheet, following: Sheet) -> bool:
     """Whether a clock or a record number runs on from one sheet into the next, as when a sheet has filled up."""
     pairs = list(zip(sheet.columns, following.columns, strict=True))
     counters = [pair for pair in pairs if pair[0].label.kind == "time"] + pairs[:1]
-    return any(one.named and next_one.numbers[0] >= one.numbers[-1] > one.numbers[0] for one, next_one in counters)
+    return any(
+        counter.named and next_one.numbers[0] >= counter.numbers[-1] > counter.numbers[0]
+        for counter, next_one in counters
+    )
 
 
 def _stacked(sheet: Sheet, following: Sheet) -> Sheet:
     pairs = zip(sheet.columns, following.columns, strict=True)
-    columns = [replace(one, cells=np.concatenate((one.cells, next_one.cells))) for one, next_one in pairs]
+    columns = [replace(column, cells=np.concatenate((column.cells, next_one.cells))) for column, next_one in pairs]
     lines = np.concatenate((sheet.lines, following.lines))
     return replace(sheet, columns=columns, lines=lines, name=f"{sheet.name} + {following.name}")
 
@@ -105,7 +108,11 @@ def _add_probes(main: Sheet, other: Sheet, notes: Notes) -> bool:
     shared: list[tuple[Column, Column]] = [
         (column, twin) for column in other.columns if column.named and (twin := main.find(column.name))
     ]
-    if len(other) == len(main) and shared and all(np.array_equal(one.cells, twin.cells) for one, twin in shared[:1]):
+    if (
+        len(other) == len(main)
+        and shared
+        and all(np.array_equal(column.cells, twin.cells) for column, twin in shared[:1])
+    ):
         main.columns += probes
         return True
     if 4 * len(other) > len(main) or "temp" in other.name.casefold() or "aux" in other.name.casefold():

@@ -60,13 +60,13 @@ def spikes(values: Array, least: float) -> Spikes:
     if not len(leaps):
         return Spikes(leaps, leaps, steps[:0], steps[:0])
     sizes = steps[leaps]
-    found = Spikes(
+    runs = Spikes(
         np.append(0, leaps + 1),
         np.append(leaps + 1, len(values)),
         np.append(-sizes[0], sizes),
         np.append(sizes, -sizes[-1]),
     )
-    return found.where((found.end - found.begin <= LONGEST_SPIKE) & (found.into * found.out < 0))
+    return runs.where((runs.end - runs.begin <= LONGEST_SPIKE) & (runs.into * runs.out < 0))
 
 
 def peak(values: Array) -> float:
@@ -85,19 +85,19 @@ def sustained_peak(values: Array) -> float:
 def load_spikes(flow: Array) -> Spikes:
     """Those of a current or a power. A log may begin or end with a short rest, which is none."""
     least = max(0.25 * sustained_peak(flow), 0.02 * peak(flow))
-    found = spikes(flow, least)
-    return found.where(found.inside(len(flow)) | (np.abs(flow[found.begin]) > least))
+    runs = spikes(flow, least)
+    return runs.where(runs.inside(len(flow)) | (np.abs(flow[runs.begin]) > least))
 
 
 def steady(flow: Array, voltage: Array | None) -> Mask | slice:
     """The rows that lie in no spike, or all of them if the load consists of spikes."""
     count = len(flow)
-    found = [(flow, load_spikes(flow))]
+    suspects = [(flow, load_spikes(flow))]
     if voltage is not None:
         jumps = spikes(voltage, 0.02 * abs(typical(voltage)))
-        found.append((voltage, jumps.where(jumps.inside(count) & jumps.returns)))
+        suspects.append((voltage, jumps.where(jumps.inside(count) & jumps.returns)))
     kept = np.ones(count, bool)
-    for values, some in found:
+    for values, some in suspects:
         if 0 < len(some.begin) <= 2 * few(count):
             kept &= ~some.outlying(values)
     if not 0 < count - np.count_nonzero(kept) <= few(count):

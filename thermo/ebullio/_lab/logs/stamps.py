@@ -133,13 +133,13 @@ def _calendars(dates: np.ndarray, loose: np.ndarray, orders: list[str]) -> dict[
     stray = np.zeros(len(changes), bool)  # a date that a few rows have, between two stretches of another
     stray[1:-1] = (dates[:, :-2] == dates[:, 2:]).all(axis=0) & dates[:, 2:].any(axis=0)
     stray[1:-1] &= (repeats[1:-1] <= LONGEST_SPIKE) & (repeats[:-2] + repeats[2:] > 3 * repeats[1:-1])
-    found = {}
+    calendars = {}
     for order in orders if loose.any() else ["ymd"]:
         year, month, day = np.where(loose, dates[[order.index(part) for part in "ymd"]], dates)
         year = np.where(year < 100, year + 2000, year)
         first = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
         date = first.astype("datetime64[D]") + (day - 1).astype("timedelta64[D]")
         real = (month >= 1) & (month <= 12) & (date.astype("datetime64[M]") == first) & ~stray
-        found[order] = np.where(real, date.astype(np.int64), np.nan)
-    most = max(np.isfinite(days).sum() for days in found.values())
-    return {order: np.repeat(days, repeats) for order, days in found.items() if np.isfinite(days).sum() == most}
+        calendars[order] = np.where(real, date.astype(np.int64), np.nan)
+    most = max(np.isfinite(days).sum() for days in calendars.values())
+    return {order: np.repeat(days, repeats) for order, days in calendars.items() if np.isfinite(days).sum() == most}

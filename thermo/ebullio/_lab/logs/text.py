@@ -36,7 +36,7 @@ def read_text(raw: bytes, options: Columns, notes: Notes) -> Sheet:
     data, encoding = _as_utf8(raw, notes)
     data = _clock_from_prefix(_mend_quotes(data))
     if data.startswith(b"EXPLAIN"):  # Gamry's settings, also below the table, and its table of the rest before a test
-        data = _GAMRY_FIRST_REST.sub(lambda found: b"\n" * found[0].count(b"\n"), _GAMRY_SETTING.sub(b"", data))
+        data = _GAMRY_FIRST_REST.sub(lambda match: b"\n" * match[0].count(b"\n"), _GAMRY_SETTING.sub(b"", data))
     head = _head(data)
     separator = _separator(head)
     segments = None
@@ -125,13 +125,13 @@ def _clock_from_prefix(data: bytes) -> bytes:
     separator = _separator(_head(_PREFIX.sub(b"", data[:_HEAD_BYTES])))
 
     def as_cell(line: bytes) -> bytes:
-        found = _PREFIX.match(line)
-        rest = line[found.end() :] if found else line
+        match = _PREFIX.match(line)
+        rest = line[match.end() :] if match else line
         if not rest:
             return b""
         first = b"Clock"
-        if found and (rest[:1].isdigit() or any(map(_holds_number, _split(rest.decode(errors="ignore"), separator)))):
-            first = found[1].replace(b" ", b"T")
+        if match and (rest[:1].isdigit() or any(map(_holds_number, _split(rest.decode(errors="ignore"), separator)))):
+            first = match[1].replace(b" ", b"T")
         return first + separator.encode() + rest
 
     return b"\n".join(map(as_cell, data.split(b"\n")))
@@ -161,8 +161,8 @@ def _separator(head: list[str]) -> str:
 
     def digits(separator: str) -> float:
         rows = [row for line in sample if len(row := _split(line, separator)) > 1]
-        found = sum(sum(map(str.isdigit, cell)) for row in rows for cell in row if _holds_number(cell))
-        return 0.7 * found if separator == " " else found  # spaces also split dates and remarks
+        count = sum(sum(map(str.isdigit, cell)) for row in rows for cell in row if _holds_number(cell))
+        return 0.7 * count if separator == " " else count  # spaces also split dates and remarks
 
     return max(_SEPARATORS, key=digits)
 

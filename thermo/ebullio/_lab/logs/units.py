@@ -103,19 +103,23 @@ def split_unit(name: str) -> tuple[str, str, bool]:
     name = name.translate(_WIDE_BRACKETS).strip()
     if name.isalpha() and unit_named(name):
         return name, "", False
-    brackets = [found for found in _BRACKETS.finditer(name) if name[found.end() :][:1] != "/"]  # not in Re(C)/nF
-    if found := next((found for found in reversed(brackets) if is_unit(found[1])), None):
-        return f"{name[: found.start()]} {name[found.end() :]}".strip(), found[1].strip(), True
-    if found := _PER.fullmatch(name):
-        return found[1], f"{found[2]}/{found[3]}", True
-    if found := _RATIO.fullmatch(name):
-        return found[1], found[2].replace("_", "/"), True
+    brackets = [match for match in _BRACKETS.finditer(name) if name[match.end() :][:1] != "/"]  # not in Re(C)/nF
+    if bracket := next((bracket for bracket in reversed(brackets) if is_unit(bracket[1])), None):
+        return f"{name[: bracket.start()]} {name[bracket.end() :]}".strip(), bracket[1].strip(), True
+    if bracket := _PER.fullmatch(name):
+        return bracket[1], f"{bracket[2]}/{bracket[3]}", True
+    if bracket := _RATIO.fullmatch(name):
+        return bracket[1], bracket[2].replace("_", "/"), True
     bare = _BRACKETS.sub("", name).strip()
     for cut in re.finditer(r"/|,|#| in |[ _](?=deg)|(?=[°℃℉])", bare, re.IGNORECASE):
         if cut.start() and is_unit(unit := bare[cut.end() :].strip()):
             return bare[: cut.start()].strip(" _"), unit, True
-    if (found := re.fullmatch(r"(.+)[ _-]([^ _-]+)", bare)) and is_unit(found[2]):
-        return found[1].strip(), found[2], len(found[2]) > 3 or not found[2].isascii() or found[2] in ("mA", "mV")
-    if found := re.fullmatch(r"(.*[a-z]{3})(Secs?|Seconds|Mps|Mph|Kph|Kmh|DegC|C|F|K|V|A)", bare):
-        return found[1], found[2], len(found[2]) > 1
+    if (bracket := re.fullmatch(r"(.+)[ _-]([^ _-]+)", bare)) and is_unit(bracket[2]):
+        return (
+            bracket[1].strip(),
+            bracket[2],
+            len(bracket[2]) > 3 or not bracket[2].isascii() or bracket[2] in ("mA", "mV"),
+        )
+    if bracket := re.fullmatch(r"(.*[a-z]{3})(Secs?|Seconds|Mps|Mph|Kph|Kmh|DegC|C|F|K|V|A)", bare):
+        return bracket[1], bracket[2], len(bracket[2]) > 1
     return name, "", False

@@ -25,10 +25,8 @@ class Vendor(NamedTuple):
     """Roles, and patterns for the names that it gives them. These columns win over any others."""
 
     def own_columns(self, sheet: Sheet) -> dict[str, list[Column]]:
-        found = {role: [one for one in sheet.columns if re.fullmatch(name, one.name)] for role, name in self.own}
-        return {
-            role: columns[:1] for role, columns in found.items() if columns and np.isfinite(columns[0].numbers).any()
-        }
+        own = {role: [column for column in sheet.columns if re.fullmatch(name, column.name)] for role, name in self.own}
+        return {role: columns[:1] for role, columns in own.items() if columns and np.isfinite(columns[0].numbers).any()}
 
     @property
     def is_cycler(self) -> bool:

@@ -41,7 +41,7 @@ def characterise_figures(study: Study) -> dict[str, Figure]:
 
 
 def _capacity(study: Study) -> Figure | None:
-    records = sorted(study.records, key=lambda one: one.swing_ah < 0.8 * study.draft.electrical.capacity_ah)
+    records = sorted(study.records, key=lambda record: record.swing_ah < 0.8 * study.draft.electrical.capacity_ah)
     if not records:
         return None
     figure, (axes,) = style.new_figure(height=3.8)
@@ -59,7 +59,7 @@ def _ocv(study: Study) -> Figure:
     figure, panels = style.new_figure(1, 1 + (model.hysteresis_mv is not None), height=3.7)
     for direction, way, colour in ((1, "discharge", style.RED), (-1, "charge", style.GREEN)):
         for rested, look in ((True, {"marker": "o", "markersize": 3.5, "linestyle": ""}), (False, {"linestyle": "--"})):
-            alike = [one for one in study.branches if (one.direction, one.rested) == (direction, rested)]
+            alike = [branch for branch in study.branches if (branch.direction, branch.rested) == (direction, rested)]
             for index, branch in enumerate(alike):
                 label = None if index else f"Rests after {way}" if rested else f"Slow {way}, corrected for resistance"
                 panels[0].plot(100 * branch.soc, branch.voltage_v, color=colour, linewidth=1, label=label, **look)
@@ -79,10 +79,10 @@ def _entropic(study: Study) -> Figure | None:
     if stage["status"] != "kept" and base and base.entropic_mv_k is not None:
         before = at_reference(base, "entropic_mv_k", GRID)
         axes.plot(100 * GRID, before, color=style.MUTED, linewidth=1, linestyle=":", label="The base cell's")
-    found = _unchanged(study, "entropic_mv_k") if study.slopes else stage.get("entropic_mv_k")
-    _curve(axes, found or _unchanged(study, "entropic_mv_k"), "dU/dT (mV/K)", _source(stage))
+    fitted = _unchanged(study, "entropic_mv_k") if study.slopes else stage.get("entropic_mv_k")
+    _curve(axes, fitted or _unchanged(study, "entropic_mv_k"), "dU/dT (mV/K)", _source(stage))
     if study.slopes:
-        soc, value, error = np.array([(100 * one.soc, one.mv_k, one.half_width_mv_k) for one in study.slopes]).T
+        soc, value, error = np.array([(100 * slope.soc, slope.mv_k, slope.half_width_mv_k) for slope in study.slopes]).T
         axes.errorbar(soc, value, error, fmt="o", color=style.RED, capsize=3, label="Staircases, with 95 %")
     style.legend(axes, above=True)
     return figure
@@ -116,7 +116,7 @@ def _staircases(study: Study) -> Figure | None:
 
 def _losses(study: Study) -> Figure | None:
     stage, model = study.summary["stages"]["losses"], study.draft.electrical
-    curves = {key: one for key, one in stage.get("parameters", {}).items() if "soc" in one}
+    curves = {key: parameter for key, parameter in stage.get("parameters", {}).items() if "soc" in parameter}
     if "resistance_10_s_mohm" in stage:
         curves = {"resistance_10_s_mohm": stage["resistance_10_s_mohm"]} | curves
     if stage["status"] == "imported":
@@ -136,8 +136,8 @@ def _voltages(study: Study) -> Figure | None:
         return None
     fitted = study.voltages.fitted_v
     # The runs have their own figure, in which the temperature too is simulated.
-    lines = [(one.name, one.time_s, one.voltage_v, fitted[one.name]) for one in study.records
-             if one.name in fitted and one.kind != "runs"]  # fmt: skip
+    lines = [(record.name, record.time_s, record.voltage_v, fitted[record.name]) for record in study.records
+             if record.name in fitted and record.kind != "runs"]  # fmt: skip
     return _fits(lines, "Voltage (V)") if lines else None
 
 
@@ -145,22 +145,28 @@ def _heat(study: Study) -> Figure | None:
     if not study.heating:
         return None
     fitted = study.heating.surface_c
-    lines = [(one.name, one.time_s, one.surface_c, fitted[one.name]) for one in study.records if one.name in fitted]
+    lines = [
+        (record.name, record.time_s, record.surface_c, fitted[record.name])
+        for record in study.records
+        if record.name in fitted
+    ]
     return _fits(lines, "Surface (°C)")
 
 
 def _runs(study: Study) -> Figure | None:
-    roles = {name: one["role"] for name, one in study.summary["runs"].items()}
+    roles = {name: run["role"] for name, run in study.summary["runs"].items()}
     names = sorted(roles, key=lambda name: roles[name] != "check")[:MOST_PANELS]
     if not names:
         return None
     figure, panels = style.new_figure(len(names), 2, height=0.4 + 2.1 * len(names))
     for name, left, right in zip(names, panels[::2], panels[1::2], strict=True):
         run, colour = study.replays[name], style.RED if roles[name] == "check" else style.BLUE
-        for one in run.comparisons:
-            axes = left if one.kind == "voltage" else right
-            _against_time(axes, one.time_s, one.measured, color=style.RULE, linewidth=2.6, label="Measured")
-            _against_time(axes, one.time_s, one.predicted, color=colour, label="Simulated")
+        for comparison in run.comparisons:
+            axes = left if comparison.kind == "voltage" else right
+            _against_time(
+                axes, comparison.time_s, comparison.measured, color=style.RULE, linewidth=2.6, label="Measured"
+            )
+            _against_time(axes, comparison.time_s, comparison.predicted, color=colour, label="Simulated")
         if not right.lines:
             _against_time(right, run.series["time_s"], run.series["surface_c"], color=colour)
             style.title(right, "No temperature was logged")

@@ -62,7 +62,7 @@ def write_characterise_page(path: Path, study: Study) -> None:
 def _topics(study: Study) -> dict[str, str]:
     of_case = topics_of(study.case)
     topics = {"Cell": cell_words(Cell.parse(study.summary["cell"])), "Tests": sentences(_tests(study.tests))}
-    if starts_c := [float(one.series["mean_c"][0]) for one in study.replays.values()]:
+    if starts_c := [float(replay.series["mean_c"][0]) for replay in study.replays.values()]:
         span = " to ".join(dict.fromkeys(f"{end:.0f}" for end in (min(starts_c), max(starts_c))))
         topics["Surroundings"] = f"The runs start at {span} °C."
     return topics | {topic: of_case[topic] for topic in ("Cooling", "Limits")}
@@ -73,16 +73,16 @@ def _tests(tests: Characterise) -> Iterator[str]:
         "open-circuit voltage": tests.ocv,
         "temperature staircases": tests.entropic,
         "pulses": tests.pulses,
-        "runs that are fitted": [one for one in tests.runs if one.role == "fit"],
-        "runs that are only predicted": [one for one in tests.runs if one.role == "check"],
+        "runs that are fitted": [run for run in tests.runs if run.role == "fit"],
+        "runs that are only predicted": [run for run in tests.runs if run.role == "check"],
     }
     if tests.bpx:
         yield f"starting values: {tests.bpx.name}"
-    for kind, found in logged.items():
-        if found:
-            yield f"{kind}: {file_names(file for one in found for file in one.log)}"
+    for kind, entries in logged.items():
+        if entries:
+            yield f"{kind}: {file_names(file for test in entries for file in test.log)}"
     if tests.curves:
-        ambients = listed(f"{at_c:g}" for at_c in sorted({one.ambient_c for one in tests.curves}))
+        ambients = listed(f"{at_c:g}" for at_c in sorted({curve.ambient_c for curve in tests.curves}))
         yield f"a data sheet: {plural(len(tests.curves), 'discharge curve')}, at {ambients} °C"
 
 

@@ -24,18 +24,18 @@ def _bare_verdict(summary: Summary) -> Verdict:
     without = [STAGES[key].lower() for key in STAGES if stages[key]["status"] in ("kept", "missing")]
     headline = f"{len(STAGES) - len(without)} of {len(STAGES)} stages had data"
     details = [f"No data for: {', '.join(without)}."] if without else []
-    if checks := [one for one in runs.values() if one["role"] == "check"]:
+    if checks := [run for run in runs.values() if run["role"] == "check"]:
         worst = [
-            labels.quantity(key, max(found))
+            labels.quantity(key, max(errors))
             for key in ("rmse_k", "voltage_rmse_mv")
-            if (found := [error for one in checks if (error := _errors(one)[key]) is not None])
+            if (errors := [error for check in checks if (error := _errors(check)[key]) is not None])
         ]
         which = "The run that was held out is" if len(checks) == 1 else f"The {len(checks)} runs that were held out are"
         details += [f"{which} predicted within an RMSE of {' and '.join(worst)}."] if worst else []
     elif stages["losses"]["status"] == "fitted":
         details.append('No prediction is tested: for that, add a run with role = "check".')
 
-    if broken := [name for name, one in runs.items() if not one.get("passed", True)]:
+    if broken := [name for name, run in runs.items() if not run.get("passed", True)]:
         return Verdict("fail", f"A limit is broken in {', '.join(broken)}", " ".join([f"{headline}.", *details]))
     if stages["entropic"]["status"] == "missing":
         return Verdict("warn", f"{headline}, and the cell has no dU/dT", " ".join(details))
@@ -43,27 +43,27 @@ def _bare_verdict(summary: Summary) -> Verdict:
 
 
 def stages_table(summary: Summary) -> Table:
-    rows = [[STAGES[key], one["status"], one["note"]] for key, one in summary["stages"].items()]
+    rows = [[STAGES[key], stage["status"], stage["note"]] for key, stage in summary["stages"].items()]
     return Table(["Stage", "Status", "Result"], rows)
 
 
 def runs_table(summary: Summary) -> Table | None:
-    def outcome(one: Summary) -> list[Judged]:
+    def outcome(run: Summary) -> list[Judged]:
         return (
-            [Judged("met" if one["passed"] else "broken", one["passed"], bool(cautions_of(one)))] if has_limits else []
+            [Judged("met" if run["passed"] else "broken", run["passed"], bool(cautions_of(run)))] if has_limits else []
         )
 
     runs = summary["runs"]
-    has_limits = any(one.get("limits") for one in runs.values())
+    has_limits = any(run.get("limits") for run in runs.values())
     rows: list[list[str | Judged]] = [
         [
             name,
-            ROLES[one["role"]],
-            *(labels.number(key, error) for key, error in _errors(one).items()),
-            labels.number("peak_cell_c", one["peak_cell_c"]),
-            *outcome(one),
+            ROLES[run["role"]],
+            *(labels.number(key, error) for key, error in _errors(run).items()),
+            labels.number("peak_cell_c", run["peak_cell_c"]),
+            *outcome(run),
         ]
-        for name, one in runs.items()
+        for name, run in runs.items()
     ]
     header = ["Run", "Role", "Temperature RMSE (K)", "Voltage RMSE (mV)", "Hottest point (°C)"]
     caption = "Each run is simulated with the new cell from its current alone. With several probes, the worst counts."
@@ -73,8 +73,8 @@ def runs_table(summary: Summary) -> Table | None:
 def logs_table(stage: Summary) -> Table | None:
     keys = ("discharge_ah", "discharge_wh", "charge_ah", "charge_wh", "coulombic_efficiency", "energy_efficiency")
     rows = [
-        [name, labels.number("temperature_c", one["temperature_c"]), *(_number(key, one.get(key)) for key in keys)]
-        for name, one in stage.get("logs", {}).items()
+        [name, labels.number("temperature_c", log["temperature_c"]), *(_number(key, log.get(key)) for key in keys)]
+        for name, log in stage.get("logs", {}).items()
     ]
     header = ["Log", "Mean (°C)", "Out (Ah)", "Out (Wh)", "In (Ah)", "In (Wh)", "Coulombic (%)", "Energy (%)"]
     caption = "A log has efficiencies only if it ends within 3 % of the charge at which it began."
@@ -84,33 +84,33 @@ def logs_table(stage: Summary) -> Table | None:
 def staircases_table(stage: Summary) -> Table | None:
     rows = [
         [
-            one["name"],
-            labels.number("soc", one["soc"]),
-            str(one["plateaus"]),
-            f"{one['mv_k']:+.3f}",
-            f"± {one['half_width_mv_k']:.3f}",
-            "removed" if one["drift_removed"] else "not separable",
+            staircase["name"],
+            labels.number("soc", staircase["soc"]),
+            str(staircase["plateaus"]),
+            f"{staircase['mv_k']:+.3f}",
+            f"± {staircase['half_width_mv_k']:.3f}",
+            "removed" if staircase["drift_removed"] else "not separable",
         ]
-        for one in stage.get("staircases", ())
+        for staircase in stage.get("staircases", ())
     ]
     return Table(["Staircase", "SoC (%)", "Plateaus", "dU/dT (mV/K)", "95 %", "Drift"], rows) if rows else None
 
 
 def parameters_table(parameters: Mapping[str, Summary], rigs: Mapping[str, Summary] | None = None) -> Table | None:
     """The fitted values that are single numbers: the cell's, and then each rig's."""
-    owned = [(key, "", one) for key, one in parameters.items()]
+    owned = [(key, "", parameter) for key, parameter in parameters.items()]
     for rig, values in (rigs or {}).items():
-        owned += [(key, " of the rig" + f" {rig}" * (rig != "default"), one) for key, one in values.items()]
+        owned += [(key, " of the rig" + f" {rig}" * (rig != "default"), value) for key, value in values.items()]
     rows = [
         [
             capital(named(key)) + owner,
-            labels.figures(one["value"]),
-            f"{labels.figures(one['low'])} to {labels.figures(one['high'])}",
+            labels.figures(parameter["value"]),
+            f"{labels.figures(parameter['low'])} to {labels.figures(parameter['high'])}",
             labels.unit(key),
-            "on a bound" if one["on_bound"] else "yes" if one["identifiable"] else "hardly",
+            "on a bound" if parameter["on_bound"] else "yes" if parameter["identifiable"] else "hardly",
         ]
-        for key, owner, one in owned
-        if "soc" not in one
+        for key, owner, parameter in owned
+        if "soc" not in parameter
     ]
     return Table(["Parameter", "Value", "95 % interval", "Unit", "Settled by the data"], rows) if rows else None
 
@@ -125,7 +125,7 @@ def describe_cell(summary: Summary) -> str:
 
 
 def _errors(run: Summary) -> dict[str, float | None]:
-    probes = [one["rmse_k"] for one in run.get("sensors", {}).values() if one.get("rmse_k") is not None]
+    probes = [sensor["rmse_k"] for sensor in run.get("sensors", {}).values() if sensor.get("rmse_k") is not None]
     return {"rmse_k": max(probes, default=None), "voltage_rmse_mv": run.get("voltage_rmse_mv")}
 
 

@@ -44,7 +44,7 @@ class ComparisonReport:
     def __init__(self, case: Case, cases: Mapping[str, Case], trials: Mapping[str, Trial]) -> None:
         self._case, self._cases, self._trials = case, cases, trials
         self._ran = {name: trial for name, trial in trials.items() if not trial.error}
-        self._limited = list(dict.fromkeys(key for one in trials.values() for key in one.summary.get("limits", ())))
+        self._limited = list(dict.fromkeys(key for trial in trials.values() for key in trial.summary.get("limits", ())))
         complete = [name for name, trial in trials.items() if trial.summary.get("completed")]
         complete.sort(key=lambda name: number(trials[name].summary, "peak_cell_c"))
         self._good = [name for name in complete if trials[name].acceptable]
@@ -128,23 +128,30 @@ class ComparisonReport:
     def write(self, path: Path) -> None:
         over_time, side_by_side = (draw() for draw in self.drawings().values())
         rows: list[list[str | Judged]] = [
-            [one.name, self._changes(one), judged_verdict(self._trials[one.name])] for one in self._case.compare or ()
+            [variant.name, self._changes(variant), judged_verdict(self._trials[variant.name])]
+            for variant in self._case.compare or ()
         ]
         is_pack = any("peak_spread_k" in trial.summary for trial in self._trials.values())
         has_dimensions = any("enclosure_width_mm" in trial.summary for trial in self._ran.values())
         groups = self._groups(_ACROSS_WITH_DIMENSIONS if has_dimensions else _ACROSS_PAGE)
         purchases = [
-            purchase_table({name: one.summary for name, one in group.items()}, caption=group is groups[-1])
+            purchase_table({name: trial.summary for name, trial in group.items()}, caption=group is groups[-1])
             for group in groups
         ]
-        assumed = gathered({name: one.summary["assumptions"] for name, one in self._ran.items()}, alike=False)
+        assumed = gathered({name: trial.summary["assumptions"] for name, trial in self._ran.items()}, alike=False)
         colours = "Green strategies finish the load within every limit."
-        colours += " Amber ones do too, but with a caution." * any(has_caution(self._trials[one]) for one in self._good)
+        colours += " Amber ones do too, but with a caution." * any(
+            has_caution(self._trials[name]) for name in self._good
+        )
         blocks: list[Block | None] = [
             shared_overview(self._cases),
             Heading("Strategies"),
             Table(["Strategy", "What it sets", "Verdict"], rows),
-            *(Paragraph(f"{name} could not be run. {one.error}") for name, one in self._trials.items() if one.error),
+            *(
+                Paragraph(f"{name} could not be run. {trial.error}")
+                for name, trial in self._trials.items()
+                if trial.error
+            ),
             *([Heading(HEADING), *purchases] if any(purchases) else []),
             Heading("Side by side"),
             Picture(over_time, "The temperatures of the pack's hottest cell." * is_pack),

@@ -32,7 +32,7 @@ def mark_limits(axes: Axes, key: str, limits: Mapping[str, Limit], *, vertical: 
 
 def shared_legend(figure: Figure, axes: Sequence[Axes], extra: Sequence[object] = ()) -> None:
     """One legend under all the panels."""
-    handles = {text: handle for one in axes for handle, text in zip(*one.get_legend_handles_labels(), strict=True)}
+    handles = {text: handle for panel in axes for handle, text in zip(*panel.get_legend_handles_labels(), strict=True)}
     if shown := [*handles.values(), *extra]:
         look = {"frameon": False, "fontsize": 9, "labelcolor": style.INK}
         legend = figure.legend(handles=shown, loc="outside lower center", ncols=min(len(shown), 6), **look)

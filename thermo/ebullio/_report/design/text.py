@@ -36,11 +36,11 @@ def gathered(notes: Mapping[str, Sequence[str]], *, always_named: bool = False, 
         for note in texts:
             about.setdefault(shape(note) if alike else note, {}).setdefault(name, note)
 
-    def worded(found: dict[str, str]) -> str:
-        names = list(found)
+    def worded(texts: dict[str, str]) -> str:
+        names = list(texts)
         who = f"{listed(names, _MOST_NAMED)}: " if always_named or len(names) < len(notes) else ""
-        whose = f" (The figures are those of {names[0]}.)" if len(set(found.values())) > 1 else ""
-        return who + found[names[0]] + whose
+        whose = f" (The figures are those of {names[0]}.)" if len(set(texts.values())) > 1 else ""
+        return who + texts[names[0]] + whose
 
     return list(map(worded, about.values()))
 
@@ -64,7 +64,7 @@ def shape(note: str) -> str:
 def unstated(warnings: Sequence[str], offered: Iterable[Trial]) -> list[str]:
     """For the terminal, where a caution must not come again as a warning about some design that was rejected."""
     stated = set(map(shape, {text for trial in offered for text in trial.cautions}))
-    return [text for text in warnings if not any(one in shape(text) for one in stated)]
+    return [text for text in warnings if not any(caution in shape(text) for caution in stated)]
 
 
 def flat_columns(rows: Sequence[Mapping[str, Any]], first: Sequence[str]) -> dict[str, list[Any]]:

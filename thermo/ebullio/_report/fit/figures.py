@@ -36,19 +36,19 @@ class Drawing(NamedTuple):
 
 def drawings_of_run(run: Prediction) -> Iterator[Drawing]:
     band = "Error is model less reading. The band joins the values' uncertainty to the scatter of the fitted runs."
-    if sensors := [one for one in run.matches if one.comparison.kind == "sensor"]:
+    if sensors := [match for match in run.matches if match.comparison.kind == "sensor"]:
         caption = f"{band} β is the model's rise less the measured rise, over the measured rise, where that is clear."
         if len(sensors) > _MOST_SENSORS:
             caption = f"The {_MOST_SENSORS} of {len(sensors)} sensors with the largest errors. {caption}"
-            sensors = sorted(sensors, key=lambda one: -one.comparison.rmse)[:_MOST_SENSORS]
+            sensors = sorted(sensors, key=lambda match: -match.comparison.rmse)[:_MOST_SENSORS]
         yield Drawing("sensors", partial(_sensors_figure, run, sensors), caption)
-    for one in run.matches:
-        if one.comparison.kind == "voltage":
-            caption = band if one.sigma else "The voltage had no say in the fit."
-            yield Drawing("voltage", partial(_voltage_figure, one), caption)
-        elif one.comparison.kind == "camera":
+    for match in run.matches:
+        if match.comparison.kind == "voltage":
+            caption = band if match.sigma else "The voltage had no say in the fit."
+            yield Drawing("voltage", partial(_voltage_figure, match), caption)
+        elif match.comparison.kind == "camera":
             caption = "The side of the cell, from its base up, through the run."
-            yield Drawing("camera", partial(_camera_figure, one), caption)
+            yield Drawing("camera", partial(_camera_figure, match), caption)
     if run.spots:
         caption = "Each thermocouple against the patch of pixels at its height."
         yield Drawing("spots", partial(_spots_figure, run.spots[:_MOST_SENSORS]), caption)
@@ -57,11 +57,11 @@ def drawings_of_run(run: Prediction) -> Iterator[Drawing]:
         yield Drawing("camera_outline", partial(outline_figure, run.run.profile), caption)
 
 
-def drawings_of_fit(found: Calibration) -> Iterator[Drawing]:
+def drawings_of_fit(calibration: Calibration) -> Iterator[Drawing]:
     """Those that belong to no one run."""
-    if len(found.problem.unknowns) > 1:
+    if len(calibration.problem.unknowns) > 1:
         caption = "Near +1 or −1, an error in one value goes with an error in the other."
-        yield Drawing("correlations", partial(_correlation_figure, found), caption)
+        yield Drawing("correlations", partial(_correlation_figure, calibration), caption)
 
 
 def _sensors_figure(run: Prediction, sensors: list[Match]) -> Figure:
@@ -74,12 +74,12 @@ def _sensors_figure(run: Prediction, sensors: list[Match]) -> Figure:
     errors.set(ylabel="Error (K)")
 
     by_soc = _is_one_stretch(run.run.series)
-    unit, seconds = _clock([one.comparison for one in sensors])
+    unit, seconds = _clock([sensor.comparison for sensor in sensors])
     has_risen = False
-    for one, colour in zip(sensors, style.PALETTE, strict=False):
-        soc, beta = relative_error(run.run, one.comparison)
+    for match, colour in zip(sensors, style.PALETTE, strict=False):
+        soc, beta = relative_error(run.run, match.comparison)
         rows = slice(None, None, len(beta) // 1500 + 1)
-        along = 100 * soc if by_soc else one.comparison.time_s / seconds
+        along = 100 * soc if by_soc else match.comparison.time_s / seconds
         relative.plot(along[rows], 100 * beta[rows], ".", markersize=2, color=colour, rasterized=True)
         has_risen |= bool(np.isfinite(beta).any())
     relative.axhline(0, color=style.MUTED, linewidth=0.8)
@@ -109,35 +109,37 @@ def _voltage_figure(voltage: Match) -> Figure:
 
 
 def _camera_figure(camera: Match) -> Figure:
-    one = camera.comparison
-    assert one.height_mm is not None
+    comparison = camera.comparison
+    assert comparison.height_mm is not None
     figure, (seen, modelled, errors, profiles) = style.new_figure(2, 2, height=6.6)
     figure.get_layout_engine().set(hspace=0.06)  # type: ignore[union-attr,call-arg]
-    unit, seconds = _clock([one])
-    rows = slice(None, None, len(one.time_s) // _MAP_COLUMNS + 1)
-    both = np.concatenate((one.measured, one.predicted))
+    unit, seconds = _clock([comparison])
+    rows = slice(None, None, len(comparison.time_s) // _MAP_COLUMNS + 1)
+    both = np.concatenate((comparison.measured, comparison.predicted))
     shared = {"cmap": style.HEAT_MAP, "vmin": both.min(), "vmax": both.max()}
-    reach = float(np.percentile(np.abs(one.errors), 99.5))
+    reach = float(np.percentile(np.abs(comparison.errors), 99.5))
     signed = {"cmap": style.ERROR_MAP, "vmin": -reach, "vmax": reach}
     for axes, name, values, colours, label in (
-        (seen, "Camera", one.measured, shared, "Temperature (°C)"),
-        (modelled, "Model", one.predicted, shared, "Temperature (°C)"),
-        (errors, "Model less camera", one.errors, signed, "Difference (K)"),
+        (seen, "Camera", comparison.measured, shared, "Temperature (°C)"),
+        (modelled, "Model", comparison.predicted, shared, "Temperature (°C)"),
+        (errors, "Model less camera", comparison.errors, signed, "Difference (K)"),
     ):
-        edges = _edges(one.time_s[rows]) / seconds, _edges(one.height_mm)
+        edges = _edges(comparison.time_s[rows]) / seconds, _edges(comparison.height_mm)
         style.colour_bar(axes, axes.pcolormesh(*edges, values[rows].T, rasterized=True, **colours), label)
         axes.set(xlabel=f"Time ({unit})", ylabel="Height (mm)")
         axes.grid(False)
         style.title(axes, name)
 
-    means = one.measured.mean(axis=1)
+    means = comparison.measured.mean(axis=1)
     furthest = int(np.abs(means - means[0]).argmax())
     shown = sorted({furthest // 4, furthest // 2, furthest, len(means) - 1})
     for row, colour in zip(shown, style.PALETTE, strict=False):
-        band, model = camera.reading_band[row], one.predicted[row]
-        profiles.fill_betweenx(one.height_mm, model - band, model + band, color=colour, alpha=0.18, linewidth=0)
-        profiles.plot(one.measured[row], one.height_mm, ".", markersize=3, color=colour)
-        profiles.plot(model, one.height_mm, "-", color=colour, label=f"{one.time_s[row] / seconds:.4g} {unit}")
+        band, model = camera.reading_band[row], comparison.predicted[row]
+        profiles.fill_betweenx(comparison.height_mm, model - band, model + band, color=colour, alpha=0.18, linewidth=0)
+        profiles.plot(comparison.measured[row], comparison.height_mm, ".", markersize=3, color=colour)
+        profiles.plot(
+            model, comparison.height_mm, "-", color=colour, label=f"{comparison.time_s[row] / seconds:.4g} {unit}"
+        )
     profiles.set(xlabel="Temperature (°C)", ylabel="Height (mm)")
     style.title(profiles, "Camera (dots) and model (lines)")
     style.legend(profiles)
@@ -148,12 +150,12 @@ def _spots_figure(spots: list[Spot]) -> Figure:
     figure, (both, difference) = style.new_figure(1, 2, height=3.4)
     unit, seconds = _clock([spot.camera for spot in spots])
     for spot, colour in zip(spots, style.PALETTE, strict=False):
-        one = spot.camera
-        rows = slice(None, None, len(one.time_s) // _BAND_POINTS + 1)
-        time = one.time_s[rows] / seconds
-        both.plot(time, one.measured[rows], "-", color=colour, label=style.plain(one.name))
-        both.plot(time, one.predicted[rows], ".", markersize=4, color=colour)
-        difference.plot(time, one.errors[rows, 0], ".-", markersize=4, linewidth=0.7, color=colour)
+        comparison = spot.camera
+        rows = slice(None, None, len(comparison.time_s) // _BAND_POINTS + 1)
+        time = comparison.time_s[rows] / seconds
+        both.plot(time, comparison.measured[rows], "-", color=colour, label=style.plain(comparison.name))
+        both.plot(time, comparison.predicted[rows], ".", markersize=4, color=colour)
+        difference.plot(time, comparison.errors[rows, 0], ".-", markersize=4, linewidth=0.7, color=colour)
     difference.axhline(0, color=style.MUTED, linewidth=0.8)
     both.set(xlabel=f"Time ({unit})", ylabel="Temperature (°C)")
     difference.set(xlabel=f"Time ({unit})", ylabel="Difference (K)")
@@ -163,9 +165,9 @@ def _spots_figure(spots: list[Spot]) -> Figure:
     return figure
 
 
-def _correlation_figure(found: Calibration) -> Figure:
-    names = [style.plain(unknown_words(one), 60) for one in found.problem.unknowns]
-    count, correlation = len(names), found.estimate.correlation
+def _correlation_figure(calibration: Calibration) -> Figure:
+    names = [style.plain(unknown_words(unknown), 60) for unknown in calibration.problem.unknowns]
+    count, correlation = len(names), calibration.estimate.correlation
     side = min(0.55 * count, max(5.0, 0.065 * count))
     figure, (axes,) = style.new_figure(height=max(side + 0.6, 2.0), width=min(side + 5.0, style.WIDTH))
     below = np.where(np.tri(count, dtype=bool), correlation, np.nan)
@@ -185,17 +187,17 @@ def _correlation_figure(found: Calibration) -> Figure:
 
 
 def _draw_series(readings: Axes, errors: Axes, matches: list[Match], error_scale: float = 1.0) -> None:
-    unit, seconds = _clock([one.comparison for one in matches])
+    unit, seconds = _clock([match.comparison for match in matches])
     handles: list[Line2D | Patch] = []
     for match, colour in zip(matches, style.PALETTE, strict=False):
-        one, time = match.comparison, match.comparison.time_s / seconds
-        band, error = match.reading_band[:, 0], error_scale * one.errors[:, 0]
-        _fill(readings, time, one.predicted - band, one.predicted + band, colour)
-        rows = style.extremes(one.measured, 600)
-        readings.plot(time[rows], one.measured[rows], "-", color=style.INK, linewidth=0.6, zorder=3)
-        rows = style.extremes(one.predicted, 600)
-        handles += readings.plot(time[rows], one.predicted[rows], "-", color=colour, linewidth=1.6)
-        handles[-1].set_label(f"{style.plain(one.name, 24)}, model")
+        comparison, time = match.comparison, match.comparison.time_s / seconds
+        band, error = match.reading_band[:, 0], error_scale * comparison.errors[:, 0]
+        _fill(readings, time, comparison.predicted - band, comparison.predicted + band, colour)
+        rows = style.extremes(comparison.measured, 600)
+        readings.plot(time[rows], comparison.measured[rows], "-", color=style.INK, linewidth=0.6, zorder=3)
+        rows = style.extremes(comparison.predicted, 600)
+        handles += readings.plot(time[rows], comparison.predicted[rows], "-", color=colour, linewidth=1.6)
+        handles[-1].set_label(f"{style.plain(comparison.name, 24)}, model")
         _fill(errors, time, -error_scale * band, error_scale * band, colour, 0.2 / len(matches))
         rows = style.extremes(error, 600)
         errors.plot(time[rows], error[rows], "-", color=colour, linewidth=0.8)
@@ -216,7 +218,7 @@ def _fill(axes: Axes, time: Array, low: Array, high: Array, colour: str, alpha: 
 
 
 def _clock(comparisons: list[Comparison]) -> tuple[str, float]:
-    return style.time_unit(max(float(np.ptp(one.time_s)) for one in comparisons))
+    return style.time_unit(max(float(np.ptp(comparison.time_s)) for comparison in comparisons))
 
 
 def _edges(centres: Array) -> Array:

@@ -17,28 +17,32 @@ from ebullio._studies.fit.study import Calibration
 _MOST_RUNS = 24
 
 
-def write_fit_page(path: Path, case: Case, found: Calibration, summary: Summary) -> None:
-    blocks = [*_blocks(found, summary), CaseText(case.to_dict())]
-    subtitle = f"{found.simulations:,} simulations"
-    write_page(path, case.name, fit_verdict(found, summary), blocks, kind="Fit", subtitle=subtitle)
+def write_fit_page(path: Path, case: Case, calibration: Calibration, summary: Summary) -> None:
+    blocks = [*_blocks(calibration, summary), CaseText(case.to_dict())]
+    subtitle = f"{calibration.simulations:,} simulations"
+    write_page(path, case.name, fit_verdict(calibration, summary), blocks, kind="Fit", subtitle=subtitle)
 
 
-def _blocks(found: Calibration, summary: Summary) -> Iterator[Block | None]:
-    reasons = diagnostics(found)
-    yield shared_overview({one.test.name: one.run.scenario for one in found.predictions})
-    yield from (Heading("Fitted values"), parameters_table(found), Notes(not_among(reasons, cautions_of(summary))))
-    yield from (Heading("Agreement"), errors_table(found), spots_table(found))
-    checks_first = sorted(found.predictions, key=lambda run: run.test.is_fitted)
+def _blocks(calibration: Calibration, summary: Summary) -> Iterator[Block | None]:
+    reasons = diagnostics(calibration)
+    yield shared_overview({prediction.test.name: prediction.run.scenario for prediction in calibration.predictions})
+    yield from (
+        Heading("Fitted values"),
+        parameters_table(calibration),
+        Notes(not_among(reasons, cautions_of(summary))),
+    )
+    yield from (Heading("Agreement"), errors_table(calibration), spots_table(calibration))
+    checks_first = sorted(calibration.predictions, key=lambda run: run.test.is_fitted)
     drawn = {run.test.name for run in checks_first[:_MOST_RUNS]}
     if len(drawn) < len(checks_first):
         yield Paragraph(f"{len(drawn)} of the {len(checks_first)} runs are drawn. Each has its own CSV file.")
-    for run in found.predictions:
+    for run in calibration.predictions:
         if run.test.name in drawn:
             yield Heading(f"{'Fitted' if run.test.is_fitted else 'Predicted'}: {run.test.name}")
-            yield from (Picture(one.draw(), one.caption) for one in drawings_of_run(run))
+            yield from (Picture(drawing.draw(), drawing.caption) for drawing in drawings_of_run(run))
         if limits := limits_table(run.run.summary):
             yield replace(limits, caption=f"The limits in {run.test.name}, with the fitted values.")
-    for one in drawings_of_fit(found):
-        yield from (Heading(one.name.capitalize()), Picture(one.draw(), one.caption))
+    for drawing in drawings_of_fit(calibration):
+        yield from (Heading(drawing.name.capitalize()), Picture(drawing.draw(), drawing.caption))
     yield Heading("Assumptions and warnings")
     yield Notes(not_among(other_warnings(summary), reasons), summary["assumptions"])

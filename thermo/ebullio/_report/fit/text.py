@@ -22,20 +22,20 @@ from ebullio._studies.fit.study import Calibration, Prediction
 Summary = Mapping[str, Any]
 
 
-def fit_verdict(found: Calibration, summary: Summary) -> Verdict:
-    return with_cautions(_bare_verdict(found, summary), cautions_of(summary))
+def fit_verdict(calibration: Calibration, summary: Summary) -> Verdict:
+    return with_cautions(_bare_verdict(calibration, summary), cautions_of(summary))
 
 
-def _bare_verdict(found: Calibration, summary: Summary) -> Verdict:
-    values = list(found.estimate.parameters.values())
-    errors = " ".join(filter(None, (_worst(found, fitted=True), _worst(found, fitted=False))))
+def _bare_verdict(calibration: Calibration, summary: Summary) -> Verdict:
+    values = list(calibration.estimate.parameters.values())
+    errors = " ".join(filter(None, (_worst(calibration, fitted=True), _worst(calibration, fitted=False))))
     if broken := [name for name, run in summary["runs"].items() if not run["passed"]]:
         detail = verdict_of(summary["runs"][broken[0]]).detail
         return Verdict("fail", f"With the fitted values, {broken[0]} breaks a limit", f"{detail} {errors}")
     every = {1: "the value", 2: "both values"}.get(len(values), f"all {len(values)} values")
-    if not (reasons := diagnostics(found)):
+    if not (reasons := diagnostics(calibration)):
         return Verdict("pass", f"The data determine {every}", errors)
-    if loose := sum(not one.identifiable for one in values):
+    if loose := sum(not value.identifiable for value in values):
         which = f"{loose} of the {len(values)} values" if loose < len(values) else f"the value{'s' * (loose > 1)}"
         return Verdict("warn", f"The data cannot determine {which}", errors)
     return Verdict("warn", f"Fitted, with {plural(len(reasons), 'reason')} for doubt", errors)
@@ -52,62 +52,64 @@ def value_and_interval(fitted: Fitted) -> tuple[str, str]:
     return value, f"{low} to {high}"
 
 
-def unknown_words(one: Unknown, *, with_path: bool = False) -> str:
-    words = named(one.path) if with_path else path_words(one.path)
-    return capital("factor on the " * one.is_factor + words + (f" in {one.owner}" if one.owner else ""))
+def unknown_words(unknown: Unknown, *, with_path: bool = False) -> str:
+    words = named(unknown.path) if with_path else path_words(unknown.path)
+    return capital("factor on the " * unknown.is_factor + words + (f" in {unknown.owner}" if unknown.owner else ""))
 
 
-def parameters_table(found: Calibration) -> Table:
+def parameters_table(calibration: Calibration) -> Table:
     rows: list[list[str | Judged]] = []
-    for one in found.problem.unknowns:
-        fitted = found.estimate.parameters[one.parameter.name]
+    for unknown in calibration.problem.unknowns:
+        fitted = calibration.estimate.parameters[unknown.parameter.name]
         state = "on a bound" if fitted.on_bound else "yes" if fitted.identifiable else "no"
-        unit, start = "×" if one.is_factor else labels.unit(one.path), f"{one.parameter.start:,.5g}"
-        name = unknown_words(one, with_path=True)
+        unit, start = "×" if unknown.is_factor else labels.unit(unknown.path), f"{unknown.parameter.start:,.5g}"
+        name = unknown_words(unknown, with_path=True)
         rows.append([name, *value_and_interval(fitted), unit, start, Judged(state, state == "yes")])
     return Table(["Parameter", "Value", "95 % interval", "Unit", "Start", "Determined"], rows)
 
 
-def errors_table(found: Calibration) -> Table:
+def errors_table(calibration: Calibration) -> Table:
     rows = [
         [
             run.test.name,
-            one.comparison.name,
-            "predicted" if not run.test.is_fitted else "fitted" if one.sigma else "compared",
-            *_sizes(one.comparison),
-            f"{100 * one.share_in_band:.0f} %",
+            match.comparison.name,
+            "predicted" if not run.test.is_fitted else "fitted" if match.sigma else "compared",
+            *_sizes(match.comparison),
+            f"{100 * match.share_in_band:.0f} %",
         ]
-        for run in found.predictions
-        for one in run.matches
+        for run in calibration.predictions
+        for match in run.matches
     ]
     caption = "Errors are model less reading, weighted by time. Only those marked predicted test the model."
     return Table(["Run", "Reading", "Use", "RMSE", "Mean", "Largest", "In the band"], rows, caption)
 
 
-def spots_table(found: Calibration) -> Table | None:
-    rows = [[run.test.name, one.camera.name, *_sizes(one.camera)] for run in found.predictions for one in run.spots]
+def spots_table(calibration: Calibration) -> Table | None:
+    rows = [
+        [run.test.name, spot.camera.name, *_sizes(spot.camera)] for run in calibration.predictions for spot in run.spots
+    ]
     caption = "The camera less the thermocouple, at the same height on the can. The model has no part in this."
     return Table(["Run", "Camera less", "RMS", "Mean", "Largest"], rows, caption) if rows else None
 
 
-def describe_fit(found: Calibration, summary: Summary) -> str:
-    verdict = fit_verdict(found, summary)
-    tables = [parameters_table(found), errors_table(found), spots_table(found)]
+def describe_fit(calibration: Calibration, summary: Summary) -> str:
+    verdict = fit_verdict(calibration, summary)
+    tables = [parameters_table(calibration), errors_table(calibration), spots_table(calibration)]
     parts = [f"{verdict.headline}.\n{textwrap.fill(verdict.detail, 110)}\n{caution_lines(verdict)}".rstrip()]
     parts += [text_table(table.header, table.rows, "  ") for table in tables if table]
     warnings = [textwrap.fill(f"Warning: {text}", 110, subsequent_indent="  ") for text in other_warnings(summary)]
     return "\n\n".join(filter(None, [*parts, "\n".join(warnings)]))
 
 
-def fitted_heading(found: Calibration, run: Prediction) -> str:
+def fitted_heading(calibration: Calibration, run: Prediction) -> str:
     """The comment at the top of a fitted case."""
     lines = [f"The run {run.test.name}, with these fitted values and their 95 % intervals:"]
-    for one in found.problem.unknowns:
-        if run.test.name in one.tests:
-            fitted = found.estimate.parameters[one.parameter.name]
+    for unknown in calibration.problem.unknowns:
+        if run.test.name in unknown.tests:
+            fitted = calibration.estimate.parameters[unknown.parameter.name]
             doubt = ", on a bound" if fitted.on_bound else "" if fitted.identifiable else ", not determined"
             value, interval = value_and_interval(fitted)
-            lines.append(f"  {one.label} = {value} ({interval}{doubt})")
+            lines.append(f"  {unknown.label} = {value} ({interval}{doubt})")
     return "\n".join(re.sub(r"[\x00-\x1f\x7f]", " ", line) for line in lines)
 
 
@@ -117,11 +119,14 @@ def _sizes(comparison: Comparison) -> list[str]:
     return [f"{round(scale * size, decimals) + 0.0:{sign}.{decimals}f} {unit}" for size, sign in sizes]
 
 
-def _worst(found: Calibration, *, fitted: bool) -> str:
-    runs = [run for run in found.predictions if run.test.is_fitted == fitted]
-    used = [one.comparison for run in runs for one in run.matches if one.sigma]
-    kinds = ([one for one in used if (one.kind == "voltage") == is_voltage] for is_voltage in (False, True))
-    sizes = " and ".join(_sizes(max(kind, key=lambda one: one.rmse))[0] for kind in kinds if kind)
+def _worst(calibration: Calibration, *, fitted: bool) -> str:
+    runs = [run for run in calibration.predictions if run.test.is_fitted == fitted]
+    used = [match.comparison for run in runs for match in run.matches if match.sigma]
+    kinds = (
+        [comparison for comparison in used if (comparison.kind == "voltage") == is_voltage]
+        for is_voltage in (False, True)
+    )
+    sizes = " and ".join(_sizes(max(kind, key=lambda comparison: comparison.rmse))[0] for kind in kinds if kind)
     many = len(runs) > 1
     what = f"fitted run{'s are' if many else ' is'} met" if fitted else f"check{'s are' if many else ' is'} predicted"
     return f"The {what} within {sizes} RMSE." if sizes else ""

@@ -22,7 +22,7 @@ def life_figures(study: Study) -> dict[str, Figure]:
     figures = {}
     if study.fit:
         figures["fit"] = _fit(study.fit, study.interval)
-        if any(one.early for one in study.fit.ranking):
+        if any(candidate.early for candidate in study.fit.ranking):
             figures["ranking"] = _ranking(study.fit)
     if (study.service or not study.fit) and study.curve["cycles"].size > 1:
         figures["capacity"] = _capacity(study.law, study.curve)
@@ -74,7 +74,7 @@ def _fit(fit: Fit, interval: tuple[End, End] | None) -> Figure:
             axes.plot(cycles, capacity, linestyle=dashes, color=colour, label=None if test else label)
     if interval:
         cycles = np.linspace(last if not several else 0, end, 200)
-        low, high = (100 * one.law.steady_capacity(cycles) for one in interval)
+        low, high = (100 * end.law.steady_capacity(cycles) for end in interval)
         label = "95 % interval" + (f" at {law.steady_c:.0f} °C" if law.feels_temperature else "")
         axes.fill_between(cycles, low, high, color=style.BLUE, alpha=0.15, lw=0, label=label)
     shown = 100 * data.capacity * fit.to_law[data.test]
@@ -91,11 +91,13 @@ def _ranking(fit: Fit) -> Figure:
     axes.axvspan(first_held, data.cycles.max(), color=style.AMBER, alpha=0.1, lw=0, label="Held out")
     axes.axhline(0, color=style.RULE, linewidth=1)
     breaks = np.flatnonzero(np.diff(data.test)) + 1
-    for one in fit.ranking:
-        if one.early:
-            errors = 100 * one.problem.errors(one.early.values)
+    for candidate in fit.ranking:
+        if candidate.early:
+            errors = 100 * candidate.problem.errors(candidate.early.values)
             cycles, errors = np.insert(data.cycles, breaks, np.nan), np.insert(errors, breaks, np.nan)
-            axes.plot(cycles, errors, marker="o" if errors.size < 200 else "", ms=2.5, linewidth=1, label=one.name)
+            axes.plot(
+                cycles, errors, marker="o" if errors.size < 200 else "", ms=2.5, linewidth=1, label=candidate.name
+            )
     axes.set(xlabel="Cycles", ylabel="Law less check (% of capacity)")
     style.legend(axes, beside=True)
     return figure

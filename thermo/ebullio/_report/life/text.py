@@ -80,13 +80,13 @@ def ranking_table(summary: Summary) -> Table:
     fit = summary["fit"]
     rows = [
         [
-            one["model"] + (" (used)" if one["model"] == summary["model"] else ""),
-            percent(one["held_out_rmse"]),
-            percent(one["rmse"]),
-            count(one["cycles_to_end_of_life"], "never"),
-            "yes" if one["in_interval"] else "no",
+            candidate["model"] + (" (used)" if candidate["model"] == summary["model"] else ""),
+            percent(candidate["held_out_rmse"]),
+            percent(candidate["rmse"]),
+            count(candidate["cycles_to_end_of_life"], "never"),
+            "yes" if candidate["in_interval"] else "no",
         ]
-        for one in fit["ranking"]
+        for candidate in fit["ranking"]
     ]
     caption = (
         f"Held out: the RMSE on the last {fit['held_out_checks']} checks of a fit to the others, which ranks them. "

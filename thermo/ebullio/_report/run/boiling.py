@@ -37,7 +37,7 @@ def boiling_charts(run: Run, band: Callable[[], Band]) -> dict[str, Chart]:
 def _curve(run: Run, band: Band, axes: Axes) -> None:
     curve, series = band.curve, run.series
     critical = curve.critical_w_m2 / 1e3
-    estimate, rough, smooth = (one / 1e3 for one in (curve.estimate_w_m2, curve.rough_w_m2, curve.convection_w_m2))
+    estimate, rough, smooth = (flux / 1e3 for flux in (curve.estimate_w_m2, curve.rough_w_m2, curve.convection_w_m2))
     if smooth.any():
         axes.fill_between(curve.superheat_k, smooth, np.minimum(rough, critical), color=style.SHADE, linewidth=0)
     for flux, label, colour, width in (

@@ -66,7 +66,7 @@ def _cutaway(axes: Axes, field: Field, title: str) -> None:
         x, y, shown = np.broadcast_arrays(at_r * np.sin(angle), up, temperature_c)
         order = 2 + len(axes.patches) / 100
         axes.contourf(x, y, shown, levels, cmap=colours.cmap, norm=colours.norm, zorder=order)
-        rim = [np.concatenate((one[0], one[:, -1], one[-1, ::-1], one[::-1, 0])) for one in (x, y)]
+        rim = [np.concatenate((grid[0], grid[:, -1], grid[-1, ::-1], grid[::-1, 0])) for grid in (x, y)]
         axes.fill(*rim, facecolor=(0, 0, 0, shadow), edgecolor=(1, 1, 1, 0.8), linewidth=0.6, zorder=order + 0.005)
 
     face(r, left, z, values, 0.0)

@@ -33,7 +33,7 @@ def plan_of(run: Run) -> Plan:
     assert pack is not None
     assert cell is not None
     if placed := run.arrangement:
-        x, y = (1e3 * one / cell.outer_diameter_mm for one in (placed.x_m, placed.y_m))
+        x, y = (1e3 * along / cell.outer_diameter_mm for along in (placed.x_m, placed.y_m))
         if np.ptp(y) > 1.5 * np.ptp(x):
             return Plan(y, x, "The layout from above. Cell 0 is at the lower left, and the first row on the left.")
         return Plan(x, y, "The layout from above. Cell 0 is at the lower left, and the first row at the bottom.")

@@ -99,8 +99,13 @@ class _Report:
             return
         shown = events if len(events) <= _MOST_EVENTS else [*events[: _MOST_EVENTS - 1], events[-1]]
         rows = [
-            [f"{one['time_s']:,.1f}", one["kind"].capitalize(), labels.number("cell", one["cell"]), one["cause"]]
-            for one in shown
+            [
+                f"{event['time_s']:,.1f}",
+                event["kind"].capitalize(),
+                labels.number("cell", event["cell"]),
+                event["cause"],
+            ]
+            for event in shown
         ]
         caption = f"The first and the last of {len(events):,}. All are in summary.json." * (shown is not events)
         yield from (Heading("Events"), Table(["Time (s)", "Event", "Cell", "Cause"], rows, caption))
@@ -110,16 +115,25 @@ class _Report:
         if not comparisons:
             return
         rows = []
-        for one in comparisons:
-            key, factor = ("error_mv", 1e3) if one.kind == "voltage" else ("error_k", 1.0)
-            errors = one.rmse, one.bias, float(np.nanmax(np.abs(one.errors)))
-            name = one.name if one.kind == "sensor" else one.name.capitalize()
-            rows.append([name, f"{one.time_s.size:,}", *(labels.quantity(key, factor * error) for error in errors)])
-        sensors = sorted((one for one in comparisons if one.kind == "sensor"), key=lambda one: -one.rmse)
-        left_out = {one.name for one in sensors[_MOST_SENSORS:]}
+        for comparison in comparisons:
+            key, factor = ("error_mv", 1e3) if comparison.kind == "voltage" else ("error_k", 1.0)
+            errors = comparison.rmse, comparison.bias, float(np.nanmax(np.abs(comparison.errors)))
+            name = comparison.name if comparison.kind == "sensor" else comparison.name.capitalize()
+            rows.append(
+                [name, f"{comparison.time_s.size:,}", *(labels.quantity(key, factor * error) for error in errors)]
+            )
+        sensors = sorted(
+            (comparison for comparison in comparisons if comparison.kind == "sensor"),
+            key=lambda comparison: -comparison.rmse,
+        )
+        left_out = {sensor.name for sensor in sensors[_MOST_SENSORS:]}
         caption = "Errors are predicted less measured, and are weighted by time."
         caption += f" The {_MOST_SENSORS} sensors with the largest are drawn." * bool(left_out)
-        drawn = [chart_name(one) for one in comparisons if one.kind != "sensor" or one.name not in left_out]
+        drawn = [
+            chart_name(comparison)
+            for comparison in comparisons
+            if comparison.kind != "sensor" or comparison.name not in left_out
+        ]
         names = [name + ending for name in drawn for ending in ("", "_error", "_profile")]
         pictures = [self._picture(name) for name in names if name in self._figures.charts]
         if run.profile:
@@ -165,7 +179,7 @@ class _Report:
         keys = "peak_cell_c", "peak_surface_c", "peak_gradient_k"
         runs = {SURFACES["rough"]: rough, "Estimate": self._summary, SURFACES["smooth"]: smooth}
         rows: list[list[str | Judged]] = [
-            [name, *(labels.number(key, one[key]) for key in keys), self._outcome(one)] for name, one in runs.items()
+            [name, *(labels.number(key, run[key]) for key in keys), self._outcome(run)] for name, run in runs.items()
         ]
         caption = "A smooth or sleeved can may never start to boil. Unless you have seen yours boil, design for that."
         yield Table(["Surface", *map(labels.axis_label, keys), "Outcome"], rows, caption)
@@ -211,10 +225,10 @@ def _hottest_cells(run: Run) -> Table:
     rows = [
         [
             *map(str, (cell, *divmod(cell, pack.parallel))),
-            *(labels.number(key, one[cell]) for key, one in columns.items()),
+            *(labels.number(key, column[cell]) for key, column in columns.items()),
         ]
         for cell in ranked
     ]
-    rows.append(["Average of all", "", "", *(labels.number(key, one.mean()) for key, one in columns.items())])
+    rows.append(["Average of all", "", "", *(labels.number(key, column.mean()) for key, column in columns.items())])
     header = ["Hottest cells", "Place in series", "Place in parallel", *map(labels.axis_label, columns)]
     return Table(header, rows, "Cells and places count from 0. These peaks are those of the stored snapshots.")

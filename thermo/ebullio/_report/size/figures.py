@@ -20,11 +20,11 @@ def search_figure(search: Search, parameter: str, keys: Sequence[str], limits: M
     works = np.array([trial.acceptable for trial in search.trials.values()])
     catch = np.array([has_caution(trial) for trial in search.trials.values()])
     whole = np.array([bool(trial.summary.get("completed")) for trial in search.trials.values()])
-    for one, key in zip(axes, keys, strict=True):
+    for panel, key in zip(axes, keys, strict=True):
         values = labels.scale(key) * np.array([number(trial.summary, key) for trial in search.trials.values()])
         for low, high, colour in _working_stretches(search):
-            one.axvspan(low, high, color=colour, alpha=0.1, linewidth=0)
-        one.plot(tried, np.where(whole, values, np.nan), color=style.RULE, linewidth=1)
+            panel.axvspan(low, high, color=colour, alpha=0.1, linewidth=0)
+        panel.plot(tried, np.where(whole, values, np.nan), color=style.RULE, linewidth=1)
         for chosen, name, colour, marker in (
             (whole & ~works, "Breaks a limit", style.FAIL, "x"),
             (~whole, "Cut short", style.MUTED, "v"),
@@ -32,13 +32,13 @@ def search_figure(search: Search, parameter: str, keys: Sequence[str], limits: M
             (works & catch, "Works, with a caution", style.CAUTION, "D"),
         ):
             if np.isfinite(values[chosen]).any():
-                one.scatter(tried[chosen], values[chosen], s=24, color=colour, marker=marker, label=name, zorder=3)
+                panel.scatter(tried[chosen], values[chosen], s=24, color=colour, marker=marker, label=name, zorder=3)
         if search.answer:
-            one.axvline(search.answer.works, color=style.INK, linewidth=1, label="Answer")
-        mark_limits(one, key, limits)
+            panel.axvline(search.answer.works, color=style.INK, linewidth=1, label="Answer")
+        mark_limits(panel, key, limits)
         if search.span.spacing == "log":
-            style.log_scale(one, "x")
-        one.set(xlabel=path_axis_label(parameter), ylabel=axis_label(key))
+            style.log_scale(panel, "x")
+        panel.set(xlabel=path_axis_label(parameter), ylabel=axis_label(key))
     shared_legend(figure, axes)
     return figure
 

@@ -50,7 +50,7 @@ class SizingReport:
         """Those of the answer. Where every value is said to work, those of every value."""
         if len(self._offered) == 1:
             return self._nearest.cautions
-        return gathered({f"at {self._with_unit(value)}": one.cautions for value, one in self._offered.items()})
+        return gathered({f"at {self._with_unit(value)}": trial.cautions for value, trial in self._offered.items()})
 
     def message(self) -> str:
         """The whole verdict as one line."""
@@ -95,21 +95,21 @@ class SizingReport:
         return self._own_warnings() + self.cautions()
 
     def _own_warnings(self) -> list[str]:
-        trials, found = self._search.trials, []
+        trials, warnings = self._search.trials, []
         if failures := {value: trial.error for value, trial in trials.items() if trial.error}:
-            value = min(failures, key=lambda one: abs(one - self._search.nearest))
-            found.append(
+            value = min(failures, key=lambda failed_at: abs(failed_at - self._search.nearest))
+            warnings.append(
                 f"{len(failures)} of the {len(trials)} values tried could not be run, and count as not working. "
                 f"At {self._with_unit(value)}: {failures[value]}"
             )
         if short := hollow(trials):
-            found.append(f"At {self._with_unit(short[0])}{' and others' * (len(short) > 1)}: {HOLLOW}")
-        numbers = {tuple(str(number(one.summary, key)) for key in self._keys()) for one in trials.values()}
+            warnings.append(f"At {self._with_unit(short[0])}{' and others' * (len(short) > 1)}: {HOLLOW}")
+        numbers = {tuple(str(number(trial.summary, key)) for key in self._keys()) for trial in trials.values()}
         if len(trials) > len(numbers) == 1:
-            found.append(f"The {named(self._parameter)} has no effect on the limited numbers in this case.")
+            warnings.append(f"The {named(self._parameter)} has no effect on the limited numbers in this case.")
         if len(trials) >= MOST_TRIALS:
-            found.append(f"The search stopped after {len(trials)} runs, perhaps short of size.tolerance.")
-        return found
+            warnings.append(f"The search stopped after {len(trials)} runs, perhaps short of size.tolerance.")
+        return warnings
 
     def text(self) -> str:
         limits = limits_table(self._nearest.summary)

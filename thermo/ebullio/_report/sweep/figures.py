@@ -44,7 +44,7 @@ class Landscape:
         self._limits, self._plan, self._designs = case.limits, plan, designs
         self._good = np.array([design.acceptable for design in designs])
         self._catch = self._good & np.array([has_caution(*design.trials) for design in designs])
-        levels = {path: _levels(path, [one.parameters[path] for one in designs]) for path in plan.design_paths}
+        levels = {path: _levels(path, [design.parameters[path] for design in designs]) for path in plan.design_paths}
         self.paths = [path for path in levels if len(levels[path][0]) > 1]
         self._names = {path: levels[path][0] for path in self.paths}
         self._level = {path: levels[path][1] for path in self.paths}
@@ -63,7 +63,7 @@ class Landscape:
         figure, axes = panels(len(facets), 2 if len(facets) in (2, 4) else 3, 4.0 if len(facets) < 3 else 3.2)
         values = self._values(key)
         shading = _shading(values)
-        for one, facet in zip(axes, facets, strict=True):
+        for panel, facet in zip(axes, facets, strict=True):
             here = np.ones(len(values), bool)
             for path, level in zip(others, facet, strict=True):
                 here &= self._level[path] == level
@@ -71,19 +71,19 @@ class Landscape:
             grid, good, catch = np.full(shape, np.nan), np.zeros(shape, bool), np.zeros(shape, bool)
             for laid_out, of_designs in ((grid, values), (good, self._good), (catch, self._catch)):
                 laid_out[squares[0][here], squares[1][here]] = of_designs[here]
-            image = one.imshow(grid, _MAP_COLOURS, shading, origin="lower", aspect="auto", interpolation="none")
-            _outline(one, good)
-            _mark_cautions(one, catch)
+            image = panel.imshow(grid, _MAP_COLOURS, shading, origin="lower", aspect="auto", interpolation="none")
+            _outline(panel, good)
+            _mark_cautions(panel, catch)
             if grid.size * min(len(facets), 3) <= _MOST_NUMBERED:
-                _number(one, key, grid, np.asarray(shading(grid)))
-            one.grid(False)
-            self._name_levels(one.xaxis, across)
-            self._name_levels(one.yaxis, up)
+                _number(panel, key, grid, np.asarray(shading(grid)))
+            panel.grid(False)
+            self._name_levels(panel.xaxis, across)
+            self._name_levels(panel.yaxis, up)
             titles = [
                 f"{path_label(path)}: {self._names[path][level]} {labels.unit(path)}".rstrip()
                 for path, level in zip(others, facet, strict=True)
             ]
-            one.set_title("\n".join(map(style.plain, titles)), loc="left", size=9, color=style.INK)
+            panel.set_title("\n".join(map(style.plain, titles)), loc="left", size=9, color=style.INK)
         style.colour_bar(axes[0], image, axis_label(key), ax=axes)
         hatched = Patch(facecolor="white", edgecolor=style.MUTED, hatch="///", label="Not acceptable")
         shared_legend(figure, axes, [] if self._good.all() else [hatched])
@@ -94,17 +94,17 @@ class Landscape:
         paths = self.paths[:MOST_MAPS]
         pairs = list(itertools.product(keys, paths))
         figure, axes = panels(len(pairs), {1: 3 if len(keys) == 3 else 2, 2: 2, 4: 4}.get(len(paths), 3), 3.0)
-        for one, (key, path) in zip(axes, pairs, strict=True):
-            places, values = self._place(one, "x", path), self._values(key)
+        for panel, (key, path) in zip(axes, pairs, strict=True):
+            places, values = self._place(panel, "x", path), self._values(key)
             if self._plan.chance_paths:
                 ranges = [_range(design.values(key)) * labels.scale(key) for design in self._designs]
-                one.vlines(places, *np.transpose(ranges), color=style.RULE, label="Lowest to highest")
+                panel.vlines(places, *np.transpose(ranges), color=style.RULE, label="Lowest to highest")
             elif len(paths) == 1 and self._is_numeric(path):
                 order = np.argsort(places)
-                one.plot(places[order], values[order], color=style.RULE, linewidth=1)
-            self._scatter(one, places, values)
-            mark_limits(one, key, self._limits)
-            one.set_ylabel(axis_label(key))
+                panel.plot(places[order], values[order], color=style.RULE, linewidth=1)
+            self._scatter(panel, places, values)
+            mark_limits(panel, key, self._limits)
+            panel.set_ylabel(axis_label(key))
         shared_legend(figure, axes)
         return figure
 
@@ -119,11 +119,11 @@ class Landscape:
             (self._catch, CAUTIONED, "D", style.CAUTION),
             (~self._good, "Not acceptable", "X", style.RULE),
         )
-        for one, (across, up) in zip(axes, pairs, strict=True):
-            x, y = self._place(one, "x", across), self._place(one, "y", up)
+        for panel, (across, up) in zip(axes, pairs, strict=True):
+            x, y = self._place(panel, "x", across), self._place(panel, "y", up)
             for chosen, _, marker, edge in kinds:
                 size = 1.6 * self._dot_size
-                dots = one.scatter(x[chosen], y[chosen], size, values[chosen], marker=marker, edgecolors=edge, **look)
+                dots = panel.scatter(x[chosen], y[chosen], size, values[chosen], marker=marker, edgecolors=edge, **look)
                 _as_bitmap_if_many(dots)
         style.colour_bar(axes[0], dots, axis_label(key), ax=axes)
         marks = [Line2D([], [], ls="", marker=m, color=style.MUTED, label=name) for of, name, m, _ in kinds if of.any()]
@@ -151,21 +151,23 @@ class Landscape:
         """A Monte Carlo of one design."""
         figure, axes = panels(len(keys), 2 if len(keys) == 4 else 3, 2.9)
         cautioned = Design({}, list(filter(has_caution, self._designs[0].trials)))
-        for one, key in zip(axes, keys, strict=True):
+        for panel, key in zip(axes, keys, strict=True):
             values = labels.scale(key) * self._designs[0].values(key)
             level = np.ptp(values) <= 1e-9 * np.abs(values).max()
             reach = max(abs(values[0]) / 100, 0.1)
             bins = values[0] + reach * np.linspace(-1, 1, 16) if level else min(int(np.sqrt(values.size)) + 3, 40)
             look: dict[str, Any] = {"bins": np.histogram_bin_edges(values, bins), "edgecolor": "white", "lw": 0.5}
-            one.hist(values, color=style.BLUE, alpha=0.75, **look)
+            panel.hist(values, color=style.BLUE, alpha=0.75, **look)
             if cautioned.trials:
-                one.hist(labels.scale(key) * cautioned.values(key), color=style.CAUTION, label="With a caution", **look)
+                panel.hist(
+                    labels.scale(key) * cautioned.values(key), color=style.CAUTION, label="With a caution", **look
+                )
             for share, dash, name in ((5, ":", "5th and 95th percentiles"), (50, "-", "Median"), (95, ":", "")):
-                one.axvline(np.percentile(values, share), color=style.INK, linewidth=1, linestyle=dash, label=name)
-            mark_limits(one, key, self._limits, vertical=True)
-            one.set(xlabel=axis_label(key), ylabel="Runs")
-            one.locator_params(axis="x", nbins=5)
-            one.locator_params(axis="y", integer=True)
+                panel.axvline(np.percentile(values, share), color=style.INK, linewidth=1, linestyle=dash, label=name)
+            mark_limits(panel, key, self._limits, vertical=True)
+            panel.set(xlabel=axis_label(key), ylabel="Runs")
+            panel.locator_params(axis="x", nbins=5)
+            panel.locator_params(axis="y", integer=True)
         shared_legend(figure, axes)
         return figure
 

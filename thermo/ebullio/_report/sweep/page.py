@@ -60,7 +60,7 @@ class SweepReport:
     def _offered(self) -> list[Design]:
         """The acceptable designs or, in a Monte Carlo of one design, its acceptable samples."""
         samples = (Design(dict(point.parameters), [point.trial]) for point in self.points)
-        return [one for one in (samples if self._noun == "sample" else self.designs) if one.acceptable]
+        return [design for design in (samples if self._noun == "sample" else self.designs) if design.acceptable]
 
     @property
     def _offered_trials(self) -> list[Trial]:
@@ -111,17 +111,19 @@ class SweepReport:
     def warnings(self) -> list[str]:
         trials = [point.trial for point in self.points]
         asked = [*(self.plan.outputs or ()), *(self.plan.front or ())]
-        found = [f"No point has a number for {key}, so it is not drawn." for key in asked if not self._has(key)]
+        warnings = [f"No point has a number for {key}, so it is not drawn." for key in asked if not self._has(key)]
         if others := sorted({point.version for point in self.points} - {VERSION}):
-            found.append(
+            warnings.append(
                 f"Some points were run by Ebullio {' and '.join(others)}, and this is {VERSION}. "
                 f"To run them again, delete {POINTS_FILE}."
             )
-        found += counted([f"it could not be run. {trial.error}" for trial in trials if trial.error], len(trials))
-        found += counted([HOLLOW] * len(hollow(dict(enumerate(trials)))), len(trials))
+        warnings += counted([f"it could not be run. {trial.error}" for trial in trials if trial.error], len(trials))
+        warnings += counted([HOLLOW] * len(hollow(dict(enumerate(trials)))), len(trials))
         offered = set(self._offered_trials)
-        notes = (other_warnings(one.summary) if one in offered else one.summary.get("warnings", ()) for one in trials)
-        return found + self.cautions() + counted([note for some in notes for note in some], len(trials))
+        notes = (
+            other_warnings(trial.summary) if trial in offered else trial.summary.get("warnings", ()) for trial in trials
+        )
+        return warnings + self.cautions() + counted([note for some in notes for note in some], len(trials))
 
     def text(self) -> str:
         verdict, front = self.verdict(), self._front_table(_ROWS_IN_TERMINAL)
@@ -135,7 +137,7 @@ class SweepReport:
         )
 
     def drawings(self) -> dict[str, Callable[[], "Figure"]]:
-        return {one.name: one.draw for plans in self._pictures().values() for one in plans}
+        return {plan.name: plan.draw for plans in self._pictures().values() for plan in plans}
 
     def write(self, path: Path) -> None:
         verdict, summaries = self.verdict(), [trial.summary for trial in self._offered_trials]
@@ -144,13 +146,13 @@ class SweepReport:
         if percentiles := self._percentile_table(_ROWS_ON_PAGE):
             blocks += [Heading("Percentiles"), percentiles]
         for heading, pictures in self._pictures().items():
-            blocks += [Heading(heading), *(Picture(one.draw(), one.caption) for one in pictures)]
+            blocks += [Heading(heading), *(Picture(picture.draw(), picture.caption) for picture in pictures)]
         blocks.append(self._front_table(_ROWS_ON_PAGE))
         if self.plan.design_paths and not self.plan.front:
             blocks.append(Paragraph('For the trade-off between two outputs, name them as the "front" of the sweep.'))
         blocks += [Heading("Points"), self._point_table(_ROWS_ON_PAGE), Heading("Assumptions and warnings")]
         assumed = counted(
-            [note for one in self.points for note in one.trial.summary.get("assumptions", ())], len(self.points)
+            [note for point in self.points for note in point.trial.summary.get("assumptions", ())], len(self.points)
         )
         blocks += [Notes(not_among(self.warnings(), verdict.cautions), assumed), CaseText(self.case.to_dict())]
         write_page(path, self.case.name, verdict, blocks, kind="Sweep" if self.plan.design_paths else "Monte Carlo")
@@ -162,11 +164,11 @@ class SweepReport:
         land, keys = Landscape(self.case, self.plan, self.designs), self.outputs
         rule = "An acceptable design finishes the load within every limit"
         rule += " in every sample. Values are medians." if self.plan.chance_paths else "."
-        found: dict[str, list[_Drawing]] = {}
+        drawings: dict[str, list[_Drawing]] = {}
         if not keys:
-            return found
+            return drawings
         if land.fits_on_maps:
-            found["Design maps"] = [
+            drawings["Design maps"] = [
                 _Drawing(f"map.{key}", partial(land.maps, key), f"{labels.label(key)}. {rule}") for key in keys
             ]
         elif land.paths:
@@ -174,14 +176,14 @@ class SweepReport:
                 "pairs", partial(land.scattered_maps, keys[0]), "Each design, on every pair of the varied values."
             )
             trends = _Drawing("trends", partial(land.trends, keys), f"Each output against each varied value. {rule}")
-            found["Design maps"] = [pairs, trends] if len(land.paths) > 1 and self.plan.latin else [trends]
+            drawings["Design maps"] = [pairs, trends] if len(land.paths) > 1 and self.plan.latin else [trends]
         elif self.plan.chance_paths:
             caption = "Every sample that could be run."
-            found["Distributions"] = [_Drawing("distributions", partial(land.distributions, keys), caption)]
+            drawings["Distributions"] = [_Drawing("distributions", partial(land.distributions, keys), caption)]
         if self.plan.front and all(map(self._has, self.plan.front)):
             caption = "On the front, no acceptable design is better in one of the two without being worse in the other."
-            found["Trade-off"] = [_Drawing("front", partial(land.front, list(self.plan.front), self.front), caption)]
-        return found
+            drawings["Trade-off"] = [_Drawing("front", partial(land.front, list(self.plan.front), self.front), caption)]
+        return drawings
 
     def _point_table(self, most: int) -> Table:
         rows = [
@@ -201,13 +203,13 @@ class SweepReport:
         rows: list[list[str | Judged]] = []
         shown = self.designs[: max(most // (len(self.outputs) + 1), 1)]
         for design in shown:
-            found = design.percentiles(self.outputs)
+            percentiles = design.percentiles(self.outputs)
             values, catch = list(starmap(_shown, design.parameters.items())), has_caution(*design.trials)
             for key in self.outputs:
-                numbers = [labels.number(key, found.get(key, {}).get(name)) for name in PERCENTILES]
+                numbers = [labels.number(key, percentiles.get(key, {}).get(name)) for name in PERCENTILES]
                 rows.append([*values, labels.axis_label(key), *numbers, _share(design.share_within(key), catch)])
             whole = "Whole load, within every limit" if self.has_limits else "Whole load"
-            shares = {whole: _share(found["acceptable_fraction"], catch)}
+            shares = {whole: _share(percentiles["acceptable_fraction"], catch)}
             if catch:
                 clear = sum(trial.acceptable and not has_caution(trial) for trial in design.trials)
                 shares["The same, and without a caution"] = _share(clear / len(design.trials), catch, least=0)
@@ -233,7 +235,7 @@ class SweepReport:
             [
                 *starmap(_shown, design.parameters.items()),
                 *(labels.number(key, design.typical(key)) for key in keys),
-                max(map(judged_verdict, design.trials), key=lambda one: one.catch),
+                max(map(judged_verdict, design.trials), key=lambda verdict: verdict.catch),
             ]
             for design in self.front[:most]
         ]

@@ -24,13 +24,13 @@ def sweep_overview(case: Case, plan: Sweep) -> Overview:
     topics, paths = topics_of(case), [*plan.design_paths, *plan.random]
     for table, topic in TOPICS.items():
         keys = {path: split_path(path) for path in paths if split_path(path)[0] == table}
-        if any(len(one) == 1 or one[1] in _RENEWING for one in keys.values()):
+        if any(len(key) == 1 or key[1] in _RENEWING for key in keys.values()):
             topics[topic] = "It is varied, as listed below."
         elif keys:
             changed = listed(f"the {path_words(path)}" for path in keys)
             topics[topic] = f"The sweep changes {changed}, as listed below. The base case: {topics[topic]}"
     has_own_fill = any(path.endswith("fill_c") for path in paths)
-    if not has_own_fill and any(one.sealed and one.fill_c is None for one in vessels_of(case.cooling)):
+    if not has_own_fill and any(vessel.sealed and vessel.fill_c is None for vessel in vessels_of(case.cooling)):
         topics["Cooling"] += " Every point is filled at the starting temperature of the base case."
     return Overview([*overview(topics).rows, ("Varied", list(_varied(plan)))])
 
@@ -42,10 +42,10 @@ def cautions_among(designs: Sequence[Design], noun: str) -> list[str]:
         for text in (text for trial in design.trials for text in trial.cautions):
             about.setdefault(shape(text), {}).setdefault(design, text)
 
-    def worded(found: dict[Design, str]) -> str:
-        first, text = next(iter(found.items()))
+    def worded(texts: dict[Design, str]) -> str:
+        first, text = next(iter(texts.items()))
         where = f"with {_point_words(first.parameters)}"
-        who = f"In {len(found):,} {noun}s, for example {where}" if len(found) > 1 else capital(where)
+        who = f"In {len(texts):,} {noun}s, for example {where}" if len(texts) > 1 else capital(where)
         return f"{who}: {text}"
 
     return list(map(worded, about.values()))

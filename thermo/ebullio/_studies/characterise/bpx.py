@@ -67,15 +67,15 @@ def _adopt_electrical(draft: Draft, document: Section, source: str) -> None:
         for sign in ("Negative", "Positive")
     ]
     _keep_within_cut_offs(draft, electrodes, cell, source)
-    capacity_ah = min(one.capacity_ah for one in electrodes)
+    capacity_ah = min(electrode.capacity_ah for electrode in electrodes)
     reference_k = cell.number("Reference temperature [K]", 298.15)
-    voltage = rising(np.sum([one.voltage_v(GRID) for one in electrodes], axis=0))
+    voltage = rising(np.sum([electrode.voltage_v(GRID) for electrode in electrodes], axis=0))
     draft.set(
         "fitted", capacity_ah=capacity_ah, ocv_v=tabulate(GRID, voltage), reference_c=reference_k - ZERO_CELSIUS_K
     )
     draft.report("capacity", "imported", f"{capacity_ah:.4g} Ah, between the stoichiometry limits of {source}.")
     draft.report("ocv", "imported", f"From {source}.")
-    entropic = np.sum([one.mean(Material.entropic_mv_k, GRID) for one in electrodes], axis=0)
+    entropic = np.sum([electrode.mean(Material.entropic_mv_k, GRID) for electrode in electrodes], axis=0)
     if entropic.any():
         draft.set("fitted", entropic_mv_k=tabulate(GRID, entropic))
         draft.report("entropic", "imported", f"From {source}.")
@@ -84,7 +84,7 @@ def _adopt_electrical(draft: Draft, document: Section, source: str) -> None:
     ohmic = {"resistance_mohm": 1e3 * (ohm + own.number(_CONTACT, 0.0)), "ohmic_energy_kj_mol": energy_kj_mol}
     draft.set_losses("assumed", "lumped", **ohmic, **_losses(electrodes, capacity_ah))
     draft.report("losses", "imported", f"Reduced to one particle from the electrodes of {source}. Runs would fit them.")
-    adopted = {"description", _CONTACT, *(key for one in electrodes for key in one.adopted)}
+    adopted = {"description", _CONTACT, *(key for electrode in electrodes for key in electrode.adopted)}
     if left := [key for key in own.values if key not in adopted]:
         draft.notes.warnings.append(f"These user-defined values in {source} are not imported: {listed(left, 4)}.")
     _report_degradation(draft, document.optional("State").optional("Degradation"), source)
@@ -93,30 +93,30 @@ def _adopt_electrical(draft: Draft, document: Section, source: str) -> None:
 def _keep_within_cut_offs(draft: Draft, electrodes: list[Electrode], cell: Section, source: str) -> None:
     """The stoichiometry limits should give the cut-offs. Where they pass one, the cell ends at the cut-off."""
     soc = np.linspace(0, 1, 2001)
-    curve_v = np.sum([one.voltage_v(soc) for one in electrodes], axis=0)
+    curve_v = np.sum([electrode.voltage_v(soc) for electrode in electrodes], axis=0)
     ends_v = curve_v[[0, -1]]
     limits_v = np.array([cell.number(key, 0.0) or end for key, end in zip(_CUT_OFFS.values(), ends_v, strict=True)])
     past_v = (ends_v - limits_v) * [-1, 1]
     passes, falls_short = past_v > _PAST_CUT_OFF_V, -past_v > _SHORT_OF_CUT_OFF_V
     if not (passes | falls_short).any():
         return
-    found = (
+    limits = (
         f"open-circuit voltage runs from {ends_v[0]:.2f} to {ends_v[1]:.2f} V, but its cut-offs are "
         f"{limits_v[0]:.2f} and {limits_v[1]:.2f} V."
     )
     low, high = np.where(passes, np.interp(limits_v, curve_v, soc), [0, 1])
-    if flat := next((one.section.name for one in electrodes if one.is_flat), None):
-        raise InputError(f"its {found} {flat}: the OCP is a constant, which looks like a placeholder. Give the curve.")
+    if flat := next((electrode.section.name for electrode in electrodes if electrode.is_flat), None):
+        raise InputError(f"its {limits} {flat}: the OCP is a constant, which looks like a placeholder. Give the curve.")
     if high - low < 0.5:
-        raise InputError(f"its {found} Check the OCPs and the stoichiometry limits.")
-    for one in electrodes:
-        one.keep(low, high)
+        raise InputError(f"its {limits} Check the OCPs and the stoichiometry limits.")
+    for electrode in electrodes:
+        electrode.keep(low, high)
     kept = f"Only the {100 * (high - low):.1f} % of its capacity that lies between them is kept."
-    draft.notes.warnings.append(f"{source}: its {found} {kept if passes.any() else 'Check its stoichiometry limits.'}")
+    draft.notes.warnings.append(f"{source}: its {limits} {kept if passes.any() else 'Check its stoichiometry limits.'}")
 
 
 def _adopt_hysteresis(draft: Draft, electrodes: list[Electrode], source: str) -> None:
-    discharge_v, charge_v = np.sum([one.branches_v(GRID) for one in electrodes], axis=0)
+    discharge_v, charge_v = np.sum([electrode.branches_v(GRID) for electrode in electrodes], axis=0)
     half_mv = 500 * (charge_v - discharge_v)
     if half_mv.mean() < -0.01:  # as in the standard's own example
         half_mv = -half_mv
@@ -130,7 +130,7 @@ def _adopt_hysteresis(draft: Draft, electrodes: list[Electrode], source: str) ->
         hysteresis_mv=float(half_mv.mean()) if np.ptp(half_mv) < 0.01 else tabulate(GRID, half_mv.clip(0, 500)),
     )
     draft.report("ocv", "imported", f"Midway between the charge and the discharge branch of {source}.")
-    if decays := [(soc, area) for one in electrodes for soc, area in one.hysteresis_socs() if area]:
+    if decays := [(soc, area) for electrode in electrodes for soc, area in electrode.hysteresis_socs() if area]:
         socs, areas = np.transpose(decays)
         draft.set("fitted", hysteresis_soc=float(np.exp(np.average(np.log(socs), weights=areas)).clip(1e-4, 10)))
     else:
@@ -172,15 +172,25 @@ def _adopt_body(draft: Draft, cell: Section, source: str) -> None:
 
 def _losses(electrodes: list[Electrode], capacity_ah: float) -> dict[str, Any]:
     # One exchange current that gives both electrodes' activation loss at 1C.
-    exchange_a = np.array([one.each(Material.exchange_a, _COARSE).sum(axis=0) for one in electrodes])
+    exchange_a = np.array([electrode.each(Material.exchange_a, _COARSE).sum(axis=0) for electrode in electrodes])
     losses = np.arcsinh(capacity_ah / (2 * exchange_a))
     exchange = 1 / (2 * np.sinh(losses.sum(axis=0)))
     # A particle's lag costs voltage in proportion to the slope of its electrode's potential.
-    slopes = np.array([one.voltage_v(_COARSE + 0.05) - one.voltage_v(_COARSE - 0.05) + 1e-6 for one in electrodes])
-    lags = np.array([one.mean(Material.diffusion_time_s, _COARSE) for one in electrodes]) * slopes / slopes.sum(axis=0)
+    slopes = np.array(
+        [electrode.voltage_v(_COARSE + 0.05) - electrode.voltage_v(_COARSE - 0.05) + 1e-6 for electrode in electrodes]
+    )
+    lags = (
+        np.array([electrode.mean(Material.diffusion_time_s, _COARSE) for electrode in electrodes])
+        * slopes
+        / slopes.sum(axis=0)
+    )
 
     def energy(process: str, shares: Array) -> float:
-        return float(np.average([one.energy_kj_mol(process) for one in electrodes], weights=shares.sum(axis=1) + 1e-30))
+        return float(
+            np.average(
+                [electrode.energy_kj_mol(process) for electrode in electrodes], weights=shares.sum(axis=1) + 1e-30
+            )
+        )
 
     return {
         "exchange_current_ratio": tabulate(_COARSE, exchange.clip(1e-3, 1e4)),
@@ -215,8 +225,8 @@ def _resistance(
         return 0.0, 0.0
     anions = 1 - liquid.number("Cation transference number")
     gradient = 2 * GAS_CONSTANT_J_MOLK * reference_k * anions**2 / (FARADAY_C_MOL**2 * diffusivity * max(molarity, 1))
-    layers = [*((one.section, 3) for one in electrodes), (parameters.part("Separator"), 1)]
-    path_m = sum(one.number("Thickness [m]") / one.number("Transport efficiency") / part for one, part in layers)
-    solids = sum(one.number("Thickness [m]") / one.number("Conductivity [S.m-1]") / 3 for one, _ in layers[:2])
+    layers = [*((electrode.section, 3) for electrode in electrodes), (parameters.part("Separator"), 1)]
+    path_m = sum(layer.number("Thickness [m]") / layer.number("Transport efficiency") / part for layer, part in layers)
+    solids = sum(layer.number("Thickness [m]") / layer.number("Conductivity [S.m-1]") / 3 for layer, _ in layers[:2])
     ohm = (path_m * (1 / conductivity + gradient) + solids) / electrodes[0].area_m2
     return ohm, liquid.number("Conductivity activation energy [J.mol-1]", 0.0) / 1e3

@@ -36,31 +36,34 @@ def spans_the_cell(record: Record, draft: Draft) -> bool:
 def measure_capacity(draft: Draft, sweeps: Sequence[Record], records: Sequence[Record]) -> float | None:
     """The deepest discharge. `sweeps` go from full to empty, and give the OCV; without one the capacity stays."""
     logs = {record.name: throughput(record) for record in records}
-    found: dict[str, Any] = {"logs": logs} if logs else {}
+    details: dict[str, Any] = {"logs": logs} if logs else {}
     slow = [logs[record.name] for record in sweeps]
     if slow:  # their two halves are often in separate files
         keys = ("discharge_ah", "discharge_wh", "charge_ah", "charge_wh")
-        found |= _efficiencies({key: sum(one[key] for one in slow) for key in keys})
+        details |= _efficiencies({key: sum(log[key] for log in slow) for key in keys})
 
     capacity_ah = None
     if sweeps:
         limit = _DEEPER * max(record.swing_ah for record in sweeps)
-        discharges = [one for one in records if logs[one.name]["discharge_ah"] > 0.5 * one.swing_ah]
-        deepest = max([one for one in discharges if one.swing_ah < limit] or sweeps, key=lambda one: one.swing_ah)
+        discharges = [record for record in records if logs[record.name]["discharge_ah"] > 0.5 * record.swing_ah]
+        deepest = max(
+            [discharge for discharge in discharges if discharge.swing_ah < limit] or sweeps,
+            key=lambda record: record.swing_ah,
+        )
         capacity_ah = deepest.swing_ah
         way = "discharge" if deepest in discharges else "charge"
         energy_wh = logs[deepest.name][f"{way}_wh"] / logs[deepest.name][f"{way}_ah"] * capacity_ah
         # Between two rows the current is not known: it may have jumped at either.
         jumps = np.abs(np.diff(deepest.current_a))[deepest.steps] * deepest.step_gaps_s
-        doubt = float(jumps.sum()) / 7200 + capacity_ah - min(one.swing_ah for one in sweeps)
+        doubt = float(jumps.sum()) / 7200 + capacity_ah - min(sweep.swing_ah for sweep in sweeps)
         note = f"{capacity_ah:.4g} Ah and {energy_wh:.4g} Wh, from the deepest {way}, {deepest.name}."
         draft.report(
-            "capacity", "measured", note, capacity_ah=capacity_ah, spread_ah=doubt, energy_wh=energy_wh, **found
+            "capacity", "measured", note, capacity_ah=capacity_ah, spread_ah=doubt, energy_wh=energy_wh, **details
         )
     elif "capacity" in draft.stages:
-        draft.stages["capacity"] |= found
+        draft.stages["capacity"] |= details
     else:
-        draft.report("capacity", "kept", "No OCV test goes from full to empty, so the base cell's is kept.", **found)
+        draft.report("capacity", "kept", "No OCV test goes from full to empty, so the base cell's is kept.", **details)
 
     known_ah = capacity_ah or (draft.model.capacity_ah if draft.model else np.inf)
     for record in records:

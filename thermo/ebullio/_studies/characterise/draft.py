@@ -83,8 +83,8 @@ class Draft:
         """To try something on."""
         return Draft(self.cell, self.model, dict(self.origins), deepcopy(self.stages))
 
-    def report(self, stage: str, status: str, note: str, **found: Any) -> None:
-        self.stages[stage] = {"status": status, "note": note, **found}
+    def report(self, stage: str, status: str, note: str, **details: Any) -> None:
+        self.stages[stage] = {"status": status, "note": note, **details}
 
     def first_soc(self, record: Record) -> float:
         """As a replay of the log would take it."""

@@ -40,16 +40,16 @@ class Section(NamedTuple):
         try:
             if isinstance(given, dict):
                 points, values = np.array([given["x"], given["y"]], dtype=float)
-                found = np.interp(x, np.sort(points), values[points.argsort()])
+                result = np.interp(x, np.sort(points), values[points.argsort()])
             else:
-                found = evaluate(given, x) if isinstance(given, str) else np.full(x.shape, float(given))  # type: ignore[arg-type]
+                result = evaluate(given, x) if isinstance(given, str) else np.full(x.shape, float(given))  # type: ignore[arg-type]
         except InputError as error:
             raise InputError(f"{self.name}: {key!r}: {error}") from None
         except (KeyError, TypeError, ValueError, OverflowError):
             raise InputError(f"{self.name}: {key!r} must be a number, an expression or a table of x and y.") from None
-        if not np.isfinite(found).all():
+        if not np.isfinite(result).all():
             raise InputError(f"{self.name}: {key!r} is not finite over the cell's range.")
-        return found
+        return result
 
 
 class Material(NamedTuple):
@@ -120,10 +120,10 @@ class Electrode:
         parts = [blend.part(name) for name in blend.values] if blend else [section]
         volume_m3 = area_m2 * section.number("Thickness [m]")
         self._materials = [Material(self._with_branches(part, user_defined), volume_m3, negative) for part in parts]
-        self._capacities_ah = np.array([one.capacity_ah for one in self._materials])
+        self._capacities_ah = np.array([material.capacity_ah for material in self._materials])
         self.capacity_ah = float(self._capacities_ah.sum())
 
-        branches_v = np.array([one.branches_v(_FINE) for one in self._materials])
+        branches_v = np.array([material.branches_v(_FINE) for material in self._materials])
         self.is_flat = bool((np.ptp(branches_v, axis=2) == 0).any())
         """Some material's potential is a constant, as that of lithium metal is, or as a placeholder is."""
         self._discharge, self._charge = self._blended(branches_v[:, 0]), self._blended(branches_v[:, 1])
@@ -161,9 +161,12 @@ class Electrode:
     def hysteresis_socs(self) -> list[tuple[float, float]]:
         """For each material with a decay constant: the change in state of charge that it means, and the loop's area."""
         return [
-            (state * capacity_ah / self.capacity_ah, capacity_ah * float(np.ptp(one.branches_v(_FINE), axis=0).mean()))
-            for one, capacity_ah in zip(self._materials, self._capacities_ah, strict=True)
-            if (state := one.hysteresis_state)
+            (
+                state * capacity_ah / self.capacity_ah,
+                capacity_ah * float(np.ptp(material.branches_v(_FINE), axis=0).mean()),
+            )
+            for material, capacity_ah in zip(self._materials, self._capacities_ah, strict=True)
+            if (state := material.hysteresis_state)
         ]
 
     def each(self, quantity: Callable[[Material, Array], Array], soc: Array) -> Array:
@@ -177,5 +180,7 @@ class Electrode:
         return np.average(self.each(quantity, soc), axis=0, weights=self._capacities_ah[:, None] * moved + 1e-30)
 
     def energy_kj_mol(self, process: str) -> float:
-        energies = [one.section.number(f"{process} activation energy [J.mol-1]", 0.0) for one in self._materials]
+        energies = [
+            material.section.number(f"{process} activation energy [J.mol-1]", 0.0) for material in self._materials
+        ]
         return float(np.average(energies, weights=self._capacities_ah)) / 1e3

@@ -73,7 +73,7 @@ def fit_slope(name: str, soc: float, trace: Array) -> Slope | None:
     drift, drift_noise = _creep(windows, solver[0])
     if separable:  # the scatter about the line then shows what drift is left, so creep counts only if it is clear
         drift = np.sqrt(max(drift**2 - (4 * drift_noise) ** 2, 0))
-    noise = max(np.mean([one[:, 2].std() for one in windows]), 1e-6)
+    noise = max(np.mean([window[:, 2].std() for window in windows]), 1e-6)
     scatter = 2 * noise
     if (freedom := len(ends) - 1 - design.shape[1]) > 0:
         scatter = stdtrit(freedom, 0.975) * np.sqrt(np.sum((voltage - design @ slopes) ** 2) / freedom)
@@ -85,9 +85,11 @@ def fit_slope(name: str, soc: float, trace: Array) -> Slope | None:
 
 def _creep(windows: Sequence[Array], weights: Array) -> tuple[float, float]:
     """What the creep at the plateaus' ends would add to the slope if it went on between them, and its noise."""
-    rates, errors = np.array([_rate(one[:, 0] - one[:, 0].mean(), one[:, 2] - one[:, 2].mean()) for one in windows]).T
+    rates, errors = np.array(
+        [_rate(window[:, 0] - window[:, 0].mean(), window[:, 2] - window[:, 2].mean()) for window in windows]
+    ).T
     # Creep on the way to one plateau shifts it and all that follow.
-    effects = np.diff([one[:, 0].mean() for one in windows]) * np.cumsum(weights[::-1])[::-1][1:]
+    effects = np.diff([window[:, 0].mean() for window in windows]) * np.cumsum(weights[::-1])[::-1][1:]
     return float(effects @ rates[1:]), float(np.linalg.norm(effects * errors[1:]))
 
 
@@ -107,7 +109,7 @@ def slopes_of(draft: Draft, name: str, log: Log, soc: float | None, sensors: Map
         missing = "temperature" if log.voltage else "voltage"
         raise InputError(f"it has no {missing}. If it does, name it in columns.{missing}.")
     channels = (log.voltage, *on_cell)
-    first, last = max(one.time_s[0] for one in channels), min(one.time_s[-1] for one in channels)
+    first, last = max(channel.time_s[0] for channel in channels), min(channel.time_s[-1] for channel in channels)
     edges = np.arange(first, max(last, first) + _SAMPLE_S / 2, max(_SAMPLE_S, (last - first) / _MOST_SAMPLES))
 
     def means(time_s: Array, values: Array) -> Array:
@@ -116,7 +118,7 @@ def slopes_of(draft: Draft, name: str, log: Log, soc: float | None, sensors: Map
         total = cumulative_trapezoid(np.interp(clock, time_s, values), clock, initial=0)
         return np.diff(np.interp(edges, clock, total)) / np.diff(edges)
 
-    temperature = np.median([means(one.time_s, one.values) for one in on_cell], axis=0)
+    temperature = np.median([means(probe.time_s, probe.values) for probe in on_cell], axis=0)
     trace = np.column_stack((edges[1:] - first, temperature, means(log.voltage.time_s, log.voltage.values)))
     model = draft.electrical
     c_rate = (means(log.current.time_s, log.current.values) if log.current else 0 * temperature) / model.capacity_ah
@@ -146,27 +148,27 @@ def slopes_of(draft: Draft, name: str, log: Log, soc: float | None, sensors: Map
 
 def measure_entropic(draft: Draft, slopes: Sequence[Slope]) -> None:
     """The table holds the measured points alone. Repeats at one state of charge are averaged."""
-    soc = np.unique([one.soc for one in slopes])
+    soc = np.unique([slope.soc for slope in slopes])
     value, half_width = np.empty((2, soc.size))
     for index, here in enumerate(soc):
-        values, widths = np.array([(one.mv_k, one.half_width_mv_k) for one in slopes if one.soc == here]).T
+        values, widths = np.array([(slope.mv_k, slope.half_width_mv_k) for slope in slopes if slope.soc == here]).T
         value[index], half_width[index] = values.mean(), max(widths.mean(), np.ptp(values) / 2)
     if np.abs(value).max() > 3:
-        worst = max(slopes, key=lambda one: abs(one.mv_k))
+        worst = max(slopes, key=lambda slope: abs(slope.mv_k))
         raise InputError(
             f"{worst.name} gives {worst.mv_k:.3g} mV/K, far beyond any cell's dU/dT. Check its columns and their "
             "units, and that the cell was at rest."
         )
     draft.set("measured", entropic_mv_k=tabulate(soc, value))
 
-    if uncorrected := list(dict.fromkeys(one.name for one in slopes if not one.drift_removed)):
+    if uncorrected := list(dict.fromkeys(slope.name for slope in slopes if not slope.drift_removed)):
         draft.notes.warnings.append(
             f"In {', '.join(uncorrected)}, drift cannot be told from temperature, so it widens the interval and is not "
             "removed. A staircase that ends at its first temperature would settle it."
         )
     if soc[0] > 0.15 or soc[-1] < 0.85 or np.diff(soc).max() > 0.26:
         draft.notes.warnings.append(
-            f"dU/dT is measured only at a state of charge of {', '.join(f'{one:g}' for one in soc)}. It is taken as "
+            f"dU/dT is measured only at a state of charge of {', '.join(f'{point:g}' for point in soc)}. It is taken as "
             "linear between and level beyond, but a real cell's changes sign and is largest near empty."
         )
     keys = ("name", "soc", "mv_k", "half_width_mv_k", "drift_removed")
@@ -175,5 +177,5 @@ def measure_entropic(draft: Draft, slopes: Sequence[Slope]) -> None:
         "measured",
         f"From {plural(len(slopes), 'staircase')}.",
         entropic_mv_k=Band.around(soc, value, half_width).summary(),
-        staircases=[{key: getattr(one, key) for key in keys} | {"plateaus": len(one.ends)} for one in slopes],
+        staircases=[{key: getattr(slope, key) for key in keys} | {"plateaus": len(slope.ends)} for slope in slopes],
     )

@@ -16,7 +16,7 @@ from ebullio._conduction.fast import FastConduction, Modes
 from ebullio._geometry.cylinder import CylinderMesh
 from ebullio._studies.characterise.draft import Draft, at_reference, rounded, tabulate
 from ebullio._studies.characterise.records import Record
-from ebullio._studies.characterise.unknowns import WORTH, Found, Solution, Unknown, solve
+from ebullio._studies.characterise.unknowns import WORTH, Solution, Unknown, Values, solve
 from ebullio._studies.estimation import Series
 
 STILL_AIR_W_M2K = 15.0
@@ -93,10 +93,10 @@ def logged_heat(draft: Draft, record: Record, initial_soc: float) -> tuple[Array
 
 def mean_temperature(draft: Draft, record: Record, initial_soc: float, heating: Heating | None, body: Body) -> Array:
     """The jellyroll's: the logged surface plus the modelled rise within, or wholly modelled if none was logged."""
-    found = heating.solution.values if heating else {}
+    values = heating.solution.values if heating else {}
     rig = heating.rigs.get(record.rig, RigParameters()) if heating else RigParameters()
-    heat_w = _cell_heat(draft, record, logged_heat(draft, record, initial_soc), found)
-    surface, mean = body.temperatures(record, heat_w, rig, _specific_heat(body, found))
+    heat_w = _cell_heat(draft, record, logged_heat(draft, record, initial_soc), values)
+    surface, mean = body.temperatures(record, heat_w, rig, _specific_heat(body, values))
     return (mean if record.surface_c is None else record.surface_c + mean - surface).clip(-60, 150)
 
 
@@ -130,25 +130,25 @@ def fit_heat(
         unknowns.append(Unknown("entropic_mv_k", belief, 0.25, -2, 2, _ENTROPIC_SOC, bend=0.12))
     heats = [logged_heat(draft, record, initial_socs[record.name]) for record in records]
 
-    def rig_of(found: Found, name: str) -> RigParameters:
+    def rig_of(values: Values, name: str) -> RigParameters:
         return RigParameters(
-            float(found[f"h_w_m2k {name}"][0]), float(found.get(f"lag_s {name}", [rigs[name] or 0.0])[0])
+            float(values[f"h_w_m2k {name}"][0]), float(values.get(f"lag_s {name}", [rigs[name] or 0.0])[0])
         )
 
-    def surfaces(found: Found) -> dict[str, Array]:
+    def surfaces(values: Values) -> dict[str, Array]:
         return {
             record.name: body.temperatures(
                 record,
-                _cell_heat(draft, record, logged, found),
-                rig_of(found, record.rig),
-                _specific_heat(body, found),
-                float(found[f"offset {record.name}"][0]),
+                _cell_heat(draft, record, logged, values),
+                rig_of(values, record.rig),
+                _specific_heat(body, values),
+                float(values[f"offset {record.name}"][0]),
             )[0]
             for record, logged in zip(records, heats, strict=True)
         }
 
-    def errors(found: Found) -> list[Series]:
-        predicted, series = surfaces(found), []
+    def errors(values: Values) -> list[Series]:
+        predicted, series = surfaces(values), []
         for record in records:
             assert record.surface_c is not None
             sigma = 0.1 + 0.02 * float(np.ptp(record.surface_c - record.ambient_c))
@@ -160,9 +160,9 @@ def fit_heat(
     without = solution.misfit + solution.surprise
     if most_leads_mohm and without > _LEADS_EVIDENCE:
         leads = Unknown("leads_mohm", 0.0, most_leads_mohm / 2, 0, most_leads_mohm)
-        rival = solve(errors, [*unknowns, leads], "Fitting the leads", solution.values)
-        if rival.misfit + rival.surprise < min(without / 2, without - _LEADS_EVIDENCE):
-            solution = rival
+        with_leads = solve(errors, [*unknowns, leads], "Fitting the leads", solution.values)
+        if with_leads.misfit + with_leads.surprise < min(without / 2, without - _LEADS_EVIDENCE):
+            solution = with_leads
     return Heating({name: rig_of(solution.values, name) for name in rigs}, surfaces(solution.values), solution)
 
 
@@ -207,18 +207,18 @@ def adopt_heat(draft: Draft, heating: Heating) -> None:
         )
 
 
-def _cell_heat(draft: Draft, record: Record, logged: tuple[Array, Array, Array], found: Found) -> Array:
+def _cell_heat(draft: Draft, record: Record, logged: tuple[Array, Array, Array], values: Values) -> Array:
     soc, heat_w, per_mv_k = logged
-    if "entropic_mv_k" in found:
-        entropic = np.interp(soc, _ENTROPIC_SOC, found["entropic_mv_k"])
+    if "entropic_mv_k" in values:
+        entropic = np.interp(soc, _ENTROPIC_SOC, values["entropic_mv_k"])
     else:
         entropic = at_reference(draft.electrical, "entropic_mv_k", soc)
-    leads_mohm = found.get("leads_mohm", draft.electrical.leads_mohm or 0.0)
+    leads_mohm = values.get("leads_mohm", draft.electrical.leads_mohm or 0.0)
     return heat_w + per_mv_k * entropic - record.current_a**2 * leads_mohm / 1e3
 
 
-def _specific_heat(body: Body, found: Found) -> float:
-    return float(found.get("specific_heat_j_kgk", [body.specific_heat])[0])
+def _specific_heat(body: Body, values: Values) -> float:
+    return float(values.get("specific_heat_j_kgk", [body.specific_heat])[0])
 
 
 def _is_measured(draft: Draft) -> bool:

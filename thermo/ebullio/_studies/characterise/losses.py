@@ -13,7 +13,7 @@ from ebullio._cell.lumped import Lumped
 from ebullio._studies.characterise.draft import Band, Draft, at_reference, respond, tabulate
 from ebullio._studies.characterise.ocv import GRID, MOST_HYSTERESIS_MV, rising
 from ebullio._studies.characterise.records import Record
-from ebullio._studies.characterise.unknowns import WORTH, Found, Unknown, solve
+from ebullio._studies.characterise.unknowns import WORTH, Unknown, Values, solve
 from ebullio._studies.estimation import Series
 
 _LOSS_SOC = np.array([0, 0.05, 0.12, 0.25, 0.5, 0.75, 0.9, 1])
@@ -37,7 +37,7 @@ OcvUse = Literal["keep", "scale", "float", "refine"]
 class Voltages(NamedTuple):
     fitted_v: dict[str, Array]
     initial_socs: dict[str, float]
-    found: Found
+    values: Values
 
 
 class Losses:
@@ -58,7 +58,7 @@ class Losses:
         self._starts = {record.name: draft.first_soc(record) for record in records}
         socs = [self._starts[record.name] - record.drawn_ah / self._base.capacity_ah for record in records]
         self._soc_range = min(soc.min() for soc in socs), max(soc.max() for soc in socs)
-        self._range_c = [float(end([end(one) for one in temperatures_c.values()])) for end in (np.min, np.max)]
+        self._range_c = [float(end([end(values) for values in temperatures_c.values()])) for end in (np.min, np.max)]
         # Only a logged temperature can settle an activation energy: a modelled one rests on an assumed cooling.
         self._isothermal = np.ptp(np.concatenate([record.logged_c for record in records])) <= _LEAST_SPAN_K
         self._ocv_v = at_reference(self._base, "ocv_v", GRID)
@@ -70,39 +70,39 @@ class Losses:
         self._voltage = lru_cache(maxsize=4 * len(records))(self._predict)
         self._electrical = lru_cache(maxsize=4)(self._build)
 
-    def fit(self, guess: Found | None) -> Voltages:
+    def fit(self, guess: Values | None) -> Voltages:
         starts = [
             Unknown(f"soc {record.name}", self._starts[record.name], 0.05, 0, 1)
             for record in self._records
             if record.initial_soc is None and (self._ocv != "refine" or self._starts[record.name] < 1)
         ]
         solution = solve(self._errors, [*self._shared, *starts], "Fitting the losses", guess)
-        found, draft = solution.values, self._draft
-        draft.set_losses("fitted", self._model, **self._loss_keys(found))
-        parameters = {one.name: solution.summary(one.name) for one in self._losses}
+        best, draft = solution.values, self._draft
+        draft.set_losses("fitted", self._model, **self._loss_keys(best))
+        parameters = {unknown.name: solution.summary(unknown.name) for unknown in self._losses}
         for key, belief in self._energies.items():
-            one = parameters.get(key)
-            if one is None or (not one["identifiable"] and one["low"] <= belief <= one["high"]):
+            parameter = parameters.get(key)
+            if parameter is None or (not parameter["identifiable"] and parameter["low"] <= belief <= parameter["high"]):
                 draft.origins[f"electrical.{key}"] = "assumed"
         if self._ocv == "scale":
-            draft.set("fitted", **self._equilibrium_keys(found))
+            draft.set("fitted", **self._equilibrium_keys(best))
             fitted, stage = solution.summary("capacity_ah"), draft.stages["capacity"]
             note = f"{fitted['value']:.4g} Ah makes the table of OCV fit the runs. Measured: {stage['note']}"
             stage |= {"status": "fitted", "note": note, "capacity_ah": fitted["value"]}
             stage["spread_ah"] = (fitted["high"] - fitted["low"]) / 2
         if self._ocv == "refine":
-            draft.set("fitted", **self._equilibrium_keys(found))
+            draft.set("fitted", **self._equilibrium_keys(best))
             correction = solution.band("ocv_v")
             width = np.interp(GRID, correction.soc, (correction.high - correction.low) / 2)
             stage = draft.stages["ocv"]
             stage |= {"status": "fitted", "note": f"{stage['note']} Then corrected along with the losses."}
             stage["ocv_v"] = Band.around(GRID, at_reference(draft.electrical, "ocv_v", GRID), width).summary()
-            stage |= {key: solution.summary(key) for key in ("hysteresis_mv", "hysteresis_soc") if key in found}
+            stage |= {key: solution.summary(key) for key in ("hysteresis_mv", "hysteresis_soc") if key in best}
 
-        fitted_v = self._voltages(found)
+        fitted_v = self._voltages(best)
         soc = np.unique(self._visited(_LOSS_SOC).clip(0.05))  # an empty cell gives no pulse
         self._report(parameters, fitted_v, solution.derived(soc, lambda values: self._pulse_mohm(values, soc)))
-        return Voltages(fitted_v, {record.name: self._start(record, found) for record in self._records}, found)
+        return Voltages(fitted_v, {record.name: self._start(record, best) for record in self._records}, best)
 
     def _loss_unknowns(self, resistance_mohm: float) -> list[Unknown]:
         soc = self._visited(_LOSS_SOC)
@@ -153,51 +153,51 @@ class Losses:
         known = getattr(self._base, key, None) if self._base.model == self._model else None
         return known or _ENERGIES_KJ_MOL[key]
 
-    def _loss_keys(self, found: Found) -> dict[str, Any]:
+    def _loss_keys(self, fitted: Values) -> dict[str, Any]:
         values: dict[str, Any] = dict(self._energies)
-        for one in self._losses:
-            number = one.soc is None or one.soc.size == 1
-            values[one.name] = float(found[one.name][0]) if number else tabulate(one.soc, found[one.name])  # type: ignore[arg-type]
+        for unknown in self._losses:
+            points, soc = fitted[unknown.name], unknown.soc
+            values[unknown.name] = float(points[0]) if soc is None or soc.size == 1 else tabulate(soc, points)
         if self._pairs:
             keys = ("resistance_mohm", "tau_s")
             pairs = [{key: values.pop(f"rc[{index}].{key}") for key in keys} for index in range(self._pairs)]
             values["rc"] = tuple(Pair.model_construct(**pair) for pair in pairs)
         return values
 
-    def _equilibrium_keys(self, found: Found) -> dict[str, Any]:
+    def _equilibrium_keys(self, fitted: Values) -> dict[str, Any]:
         values: dict[str, Any] = {
-            key: float(found[key][0]) for key in ("capacity_ah", "hysteresis_soc") if key in found
+            key: float(fitted[key][0]) for key in ("capacity_ah", "hysteresis_soc") if key in fitted
         }
-        if "ocv_v" in found:
-            correction = np.interp(GRID, self._visited(_OCV_SOC), found["ocv_v"])
+        if "ocv_v" in fitted:
+            correction = np.interp(GRID, self._visited(_OCV_SOC), fitted["ocv_v"])
             values["ocv_v"] = tabulate(GRID, rising(self._ocv_v + correction))
-        if "hysteresis_mv" in found:
-            values["hysteresis_mv"] = tabulate(_HYSTERESIS_SOC, found["hysteresis_mv"])
+        if "hysteresis_mv" in fitted:
+            values["hysteresis_mv"] = tabulate(_HYSTERESIS_SOC, fitted["hysteresis_mv"])
         return values
 
-    def _packed(self, found: Found) -> bytes:
+    def _packed(self, values: Values) -> bytes:
         """Hashable, for the caches."""
-        return np.concatenate([found[one.name] for one in self._shared]).tobytes()
+        return np.concatenate([values[unknown.name] for unknown in self._shared]).tobytes()
 
     def _build(self, packed: bytes) -> Electrical:
-        parts = np.split(np.frombuffer(packed), np.cumsum([one.start.size for one in self._shared]))
-        found = {one.name: part for one, part in zip(self._shared, parts, strict=False)}
+        parts = np.split(np.frombuffer(packed), np.cumsum([unknown.start.size for unknown in self._shared]))
+        values = {unknown.name: part for unknown, part in zip(self._shared, parts, strict=False)}
         kept = {key: getattr(self._base, key) for key in Electrical.model_fields if key != "model"}
         family = Lumped if self._model == "lumped" else Circuit
-        return family.model_construct(**kept | self._equilibrium_keys(found) | self._loss_keys(found))
+        return family.model_construct(**kept | self._equilibrium_keys(values) | self._loss_keys(values))
 
     def _predict(self, packed: bytes, record: Record, initial_soc: float) -> Array:
         return respond(self._electrical(packed), record, initial_soc, self._temperatures_c[record.name]).voltage_v[:, 0]
 
-    def _start(self, record: Record, found: Found) -> float:
-        return float(found.get(f"soc {record.name}", [self._starts[record.name]])[0])
+    def _start(self, record: Record, values: Values) -> float:
+        return float(values.get(f"soc {record.name}", [self._starts[record.name]])[0])
 
-    def _voltages(self, found: Found) -> dict[str, Array]:
-        packed = self._packed(found)
-        return {record.name: self._voltage(packed, record, self._start(record, found)) for record in self._records}
+    def _voltages(self, values: Values) -> dict[str, Array]:
+        packed = self._packed(values)
+        return {record.name: self._voltage(packed, record, self._start(record, values)) for record in self._records}
 
-    def _errors(self, found: Found) -> list[Series]:
-        voltages, series, rested = self._voltages(found), [], []
+    def _errors(self, values: Values) -> list[Series]:
+        voltages, series, rested = self._voltages(values), [], []
         for record, sigma in zip(self._records, self._sigmas, strict=True):
             error = voltages[record.name] - record.voltage_v
             # In a pulse test each pulse is a reading of its own.
@@ -209,9 +209,9 @@ class Losses:
                 rested.append(np.arcsinh(error[0] / np.hypot(_RESTED_SIGMA_V, sigma[0] - _VOLTAGE_SIGMA_V)))
         return [*series, Series("first voltages", np.array(rested))] if rested else series
 
-    def _pulse_mohm(self, found: Found, soc: Array) -> Array:
+    def _pulse_mohm(self, values: Values, soc: Array) -> Array:
         """All the cell's losses together over the current, after 10 s at 1C from rest."""
-        model = self._electrical(self._packed(found)).model_copy(update={"hysteresis_mv": None})
+        model = self._electrical(self._packed(values)).model_copy(update={"hysteresis_mv": None})
         flat = np.ones((2, soc.size))
         rested = ElectricalState(soc, 0 * soc, np.zeros((soc.size, model.states)))
         nominal = Variation(flat[0], flat[0], 0 * soc)
@@ -231,8 +231,8 @@ class Losses:
             f"The {self._model} model, fitted up to {peak:.2g}C, from {low_c:.0f} to {high_c:.0f} °C and from a state "
             f"of charge of {low:.2f} to {high:.2f}."
         )
-        found = {"parameters": parameters, "resistance_10_s_mohm": pulse.summary(), "voltage_rmse_mv": misfits}
-        self._draft.report("losses", "fitted", note, **found)
+        details = {"parameters": parameters, "resistance_10_s_mohm": pulse.summary(), "voltage_rmse_mv": misfits}
+        self._draft.report("losses", "fitted", note, **details)
 
         warnings = self._draft.notes.warnings
         if self._isothermal:
@@ -250,7 +250,7 @@ class Losses:
                 "The logs do not settle the losses, which lean on typical values, and so does the heat. Add a "
                 "discharge at a very different rate, or one that starts from rest."
             )
-        elif loose := [name for name, one in parameters.items() if not one["identifiable"]]:
+        elif loose := [name for name, parameter in parameters.items() if not parameter["identifiable"]]:
             remedy = "pulses and rests of other lengths" if self._model == "circuit" else "more rates, with rests"
             warnings.append(
                 f"The logs hardly settle {', '.join(loose)}: these lean on typical values, or trade against each "

@@ -59,12 +59,12 @@ def branches_of(record: Record, soc: Array, capacity_ah: float, resistance_mohm:
     edges = np.flatnonzero(np.diff(record.direction, prepend=np.nan, append=np.nan))
     stretches = [(slice(a, b), int(record.direction[a])) for a, b in pairwise(edges)]
     rests = _rests(record, soc, stretches)
-    found = []
+    branches = []
     for direction in (1, -1):
         points = rests[rests[:, 0] != -direction, 1:]
         if np.unique(rests[rests[:, 0] == direction, 1].round(2)).size >= _FEWEST_RESTS:
             turns = rests[(rests[:, 0] == -direction) & (direction * (rests[:, 1] - 0.5) > 0.47), 1:]
-            found.append(_branch(record, direction, True, *np.vstack((points, turns)).T))
+            branches.append(_branch(record, direction, True, *np.vstack((points, turns)).T))
             continue
         sweeps = [rows for rows, way in stretches if way == direction and np.ptp(soc[rows]) > 0.2]
         if sweeps:
@@ -74,8 +74,8 @@ def branches_of(record: Record, soc: Array, capacity_ah: float, resistance_mohm:
                 rows = slice(rows.start + int(np.argmax(np.abs(soc[rows] - soc[rows.start]) > 0.08)), rows.stop)
             drop = record.current_a[rows] * resistance_mohm / 1e3
             # The slow losses, which a step does not show, are about as large again.
-            found.append(_branch(record, direction, False, soc[rows], record.voltage_v[rows] + drop, np.abs(drop)))
-    return found
+            branches.append(_branch(record, direction, False, soc[rows], record.voltage_v[rows] + drop, np.abs(drop)))
+    return branches
 
 
 def measure_ocv(
@@ -118,10 +118,10 @@ def measure_ocv(
     values = {"capacity_ah": capacity_ah} if capacity_ah else {}
     hysteresis = tabulate(GRID, 1e3 * half_gap) if both.sum() > 2 else None
     draft.set("measured", **values, ocv_v=tabulate(GRID, voltage), hysteresis_mv=hysteresis)
-    found = {"ocv_v": Band.around(GRID, voltage, doubt).summary()}
-    note = f"From {' and '.join(sorted({'rests' if one.rested else 'loaded sweeps' for one in branches}))}."
+    details = {"ocv_v": Band.around(GRID, voltage, doubt).summary()}
+    note = f"From {' and '.join(sorted({'rests' if branch.rested else 'loaded sweeps' for branch in branches}))}."
     if hysteresis:
-        found["hysteresis_mv"] = Band.around(GRID, 1e3 * half_gap, 1e3 * doubt).summary()
+        details["hysteresis_mv"] = Band.around(GRID, 1e3 * half_gap, 1e3 * doubt).summary()
     else:
         note += " They go one way only, so there is no hysteresis."
     if GRID[covered][0] > 0.03 or GRID[covered][-1] < 0.97:
@@ -130,7 +130,7 @@ def measure_ocv(
             f"The OCV is measured from a state of charge of {GRID[covered][0]:g} to {GRID[covered][-1]:g}. Beyond "
             f"that it is {rest}."
         )
-    draft.report("ocv", "measured", note, **found)
+    draft.report("ocv", "measured", note, **details)
     return branches
 
 
@@ -203,8 +203,8 @@ def _pooled(branches: list[Branch]) -> tuple[Array, Array]:
     """Their mean on the grid, each weighted by its certainty, and a doubt that takes in their disagreement."""
     if not branches:
         return np.full(GRID.size, np.nan), np.full(GRID.size, np.nan)
-    values = np.ma.masked_invalid([one.on_grid(one.voltage_v) for one in branches])
-    weights = np.array([1 / (1e-3 + np.median(one.doubt_v)) ** 2 for one in branches])
+    values = np.ma.masked_invalid([branch.on_grid(branch.voltage_v) for branch in branches])
+    weights = np.array([1 / (1e-3 + np.median(branch.doubt_v)) ** 2 for branch in branches])
     mean = np.ma.average(values, axis=0, weights=weights)
-    squares = (values - mean) ** 2 + np.nan_to_num([one.on_grid(one.doubt_v) for one in branches]) ** 2
+    squares = (values - mean) ** 2 + np.nan_to_num([branch.on_grid(branch.doubt_v) for branch in branches]) ** 2
     return np.ma.filled(mean, np.nan), np.sqrt(np.ma.filled(np.ma.average(squares, axis=0, weights=weights), np.nan))

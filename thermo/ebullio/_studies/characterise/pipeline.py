@@ -25,7 +25,7 @@ from ebullio._studies.characterise.records import MOST_ROWS, Record, curve_point
 from ebullio._studies.characterise.replay import replay
 from ebullio._studies.characterise.schema import Logged, Trial
 from ebullio._studies.characterise.study import STAGES, Study
-from ebullio._studies.characterise.unknowns import Found
+from ebullio._studies.characterise.unknowns import Values
 from ebullio._studies.notes import gathered
 
 _TYPICAL_MOHM_AH = 100.0
@@ -70,7 +70,7 @@ def build_cell(case: Case) -> Study:
                 except SolverError as error:  # the cell is still worth having
                     draft.notes.warnings.append(f"{name} could not be simulated with the new cell: {error}")
             report(len(study.replays))
-    replayed = gathered({name: one.summary for name, one in study.replays.items()}, "cautions")
+    replayed = gathered({name: replay.summary for name, replay in study.replays.items()}, "cautions")
     # What an import lacks matters less once runs have been fitted over it.
     cautions = [*draft.notes.cautions, *replayed] if draft.stages["losses"]["status"] == "imported" else replayed
     study.summary = {
@@ -78,14 +78,14 @@ def build_cell(case: Case) -> Study:
         "name": case.name,
         "cell": cell,
         "stages": rounded({key: draft.stages[key] for key in STAGES}),
-        "runs": {name: {"role": trials[name][1].role} | one.summary for name, one in study.replays.items()},
+        "runs": {name: {"role": trials[name][1].role} | replay.summary for name, replay in study.replays.items()},
         "cautions": cautions,
         "warnings": list(
             dict.fromkeys([*cautions, *draft.notes.cautions, *draft.notes.warnings, *study.log_warnings()])
         ),
         "assumptions": list(dict.fromkeys([*draft.notes.assumptions, *Cell.parse(cell).assumptions()])),
     }
-    study.summary["passed"] = all(one.get("passed", True) for one in study.summary["runs"].values())
+    study.summary["passed"] = all(run.get("passed", True) for run in study.summary["runs"].values())
     return study
 
 
@@ -112,8 +112,8 @@ def _read(study: Study, tables: Sequence[Logged], trials: dict[str, tuple[int, T
                 study.records.append(read_record(trial, name, "runs", case.sensors, ambient_c))
             elif log_of(trial).current is None:
                 raise InputError(f"{trial.log[0].path} has no current. If it does, name it in columns.current.")
-    if sum(one.time_s.size for one in study.records) > MOST_ROWS:
-        longest = max(study.records, key=lambda one: one.time_s.size)
+    if sum(record.time_s.size for record in study.records) > MOST_ROWS:
+        longest = max(study.records, key=lambda record: record.time_s.size)
         raise InputError(
             f"The logs to be fitted have more than {MOST_ROWS:,} rows that differ from a straight line. Cut the "
             f'longest, {longest.name}, or give some runs role = "check".'
@@ -129,7 +129,7 @@ def _read(study: Study, tables: Sequence[Logged], trials: dict[str, tuple[int, T
         current_a = curve.current_a or (curve.c_rate or 0) * one_c_a
         name = study.label(curve.name or f"{current_a:.3g} A at {curve.ambient_c:g} °C")
         study.records.append(curve_record(curve, name, current_a))
-    ambients = {one.name: f"{one.typical_c:.3g} °C" for one in study.records if one.surface_c is None}
+    ambients = {record.name: f"{record.typical_c:.3g} °C" for record in study.records if record.surface_c is None}
     if blind := [name if ambient in name else f"{name} ({ambient})" for name, ambient in ambients.items()]:
         study.draft.notes.assumptions.append(
             f"No temperature was logged in {', '.join(blind)}: the cell is taken to be in still air at that ambient."
@@ -145,14 +145,16 @@ def _equilibrium(study: Study, tables: Sequence[Logged]) -> OcvUse:
         raise InputError("characterise.ocv: a table of SoC and voltage must be its only entry.")
     stand_in = not sources and bool(study.records) and bool(tables or study.tests.curves or _is_another_cell(study))
     if stand_in:
-        sources = [one for one in study.records if spans_the_cell(one, draft)] or study.records
+        sources = [record for record in study.records if spans_the_cell(record, draft)] or study.records
     if sources:
-        nearest = min(abs(one.ambient_c[0] - reference_c) for one in sources)
-        sources = [one for one in sources if abs(one.ambient_c[0] - reference_c) < nearest + _SAME_TEMPERATURE_K]
+        nearest = min(abs(source.ambient_c[0] - reference_c) for source in sources)
+        sources = [
+            source for source in sources if abs(source.ambient_c[0] - reference_c) < nearest + _SAME_TEMPERATURE_K
+        ]
     if stand_in:
-        sources = [min(sources, key=lambda one: (one.kind != "pulses", np.abs(one.current_a).max()))]
+        sources = [min(sources, key=lambda record: (record.kind != "pulses", np.abs(record.current_a).max()))]
 
-    sweeps = [one for one in sources if spans_the_cell(one, draft)]
+    sweeps = [source for source in sources if spans_the_cell(source, draft)]
     if sources and not sweeps and draft.model is None:
         raise InputError(
             f"{sources[0].name} does not go from full to empty, so it gives no capacity. Add such a test to "
@@ -180,7 +182,7 @@ def _is_another_cell(study: Study) -> bool:
     draft = study.draft
     if draft.model is None:
         return True
-    deepest_ah = max((one.swing_ah for one in study.records if spans_the_cell(one, draft)), default=None)
+    deepest_ah = max((record.swing_ah for record in study.records if spans_the_cell(record, draft)), default=None)
     if deepest_ah is None or 0.75 < deepest_ah / draft.model.capacity_ah < 1.05:
         return False
     draft.notes.warnings.append(
@@ -192,12 +194,14 @@ def _is_another_cell(study: Study) -> bool:
 
 def _resistance_mohm(study: Study, capacity_ah: float | None = None) -> float:
     """A first estimate: from the steps in current, else from the gaps between curves, else a typical value."""
-    steps = [(one, one.step_resistances()[1]) for one in study.records]
-    if found := [np.median(mohm) for one, mohm in steps if mohm.size]:
-        return float(np.median(found))
-    loaded = [one for one in study.records if one.drawn_ah[-1] > 0.5 * one.swing_ah]
-    middles = [int(np.searchsorted(one.drawn_ah, one.drawn_ah[-1] / 3)) for one in loaded]
-    points = np.array([(one.current_a[at], one.voltage_v[at]) for one, at in zip(loaded, middles, strict=True)])
+    steps = [(record, record.step_resistances()[1]) for record in study.records]
+    if medians := [np.median(mohm) for record, mohm in steps if mohm.size]:
+        return float(np.median(medians))
+    loaded = [record for record in study.records if record.drawn_ah[-1] > 0.5 * record.swing_ah]
+    middles = [int(np.searchsorted(record.drawn_ah, record.drawn_ah[-1] / 3)) for record in loaded]
+    points = np.array(
+        [(record.current_a[at], record.voltage_v[at]) for record, at in zip(loaded, middles, strict=True)]
+    )
     if len(points) > 1 and np.ptp(points[:, 0]) > 0.3 * points[:, 0].max():
         slope = -1e3 * float(np.polyfit(points[:, 0], points[:, 1], 1)[0])
         if slope > 0:
@@ -216,24 +220,27 @@ def _losses_and_heat(study: Study, ocv_use: OcvUse) -> None:
         return
 
     records = study.records if ocv_use == "refine" else loaded
-    warm = [one for one in study.of_kind("runs") if heat.warms(one)]
+    warm = [record for record in study.of_kind("runs") if heat.warms(record)]
     body, resistance_mohm = heat.Body(draft.cell), _resistance_mohm(study)
     model = tests.model or ("circuit" if tests.pulses else "lumped")
-    pairs = 2 if model == "circuit" else int(any(one.step_resistances()[0].size for one in loaded))
+    pairs = 2 if model == "circuit" else int(any(record.step_resistances()[0].size for record in loaded))
     most_leads_mohm = _MOST_LEADS * resistance_mohm if tests.leads_mohm is None else None
     draft.set("measured", leads_mohm=tests.leads_mohm or None)  # the base cell's were those of another rig
 
-    def fit_losses(into: Draft, starts: dict[str, float], guess: Found | None) -> Voltages:
+    def fit_losses(into: Draft, starts: dict[str, float], guess: Values | None) -> Voltages:
         if study.heating and study.heating.leads_mohm:
             into.set("fitted", leads_mohm=study.heating.leads_mohm)
-        within = {one.name: heat.mean_temperature(into, one, starts[one.name], study.heating, body) for one in records}
+        within = {
+            record.name: heat.mean_temperature(into, record, starts[record.name], study.heating, body)
+            for record in records
+        }
         count = pairs if tests.rc_pairs is None else tests.rc_pairs
         return Losses(into, records, within, model, count, resistance_mohm, ocv_use).fit(guess)
 
     def fit_heat(of: Draft, starts: dict[str, float]) -> heat.Heating:
         return heat.fit_heat(of, warm, starts, body, tests.entropic_from_heat, most_leads_mohm)
 
-    starts, guess = {one.name: draft.first_soc(one) for one in records}, None
+    starts, guess = {record.name: draft.first_soc(record) for record in records}, None
     if warm:
         # The losses need the temperature within, and the heat needs the corrected OCV. So a rehearsal comes first.
         study.heating, rehearsal = fit_heat(draft, starts), draft.copy()
@@ -247,13 +254,13 @@ def _losses_and_heat(study: Study, ocv_use: OcvUse) -> None:
 
 
 def _range_of(records: Sequence[Record], capacity_ah: float) -> dict[str, float]:
-    peak_a = max(np.abs(one.current_a).max() for one in records)
+    peak_a = max(np.abs(record.current_a).max() for record in records)
     least_a = min(LOADED_C_RATE * capacity_ah, peak_a / 2)
-    loaded_c = np.concatenate([one.logged_c[np.abs(one.current_a) > least_a] for one in records])
-    means_a = np.concatenate([sustained(one.time_s, one.current_a) for one in records])
+    loaded_c = np.concatenate([record.logged_c[np.abs(record.current_a) > least_a] for record in records])
+    means_a = np.concatenate([sustained(record.time_s, record.current_a) for record in records])
     currents = {"discharge_a": means_a.max(), "charge_a": -means_a.min(), "peak_a": peak_a}
-    found = {"min_c": round(float(loaded_c.min()), 1), "max_c": round(float(loaded_c.max()), 1)}
-    return found | {key: rounded(float(amps), 3) if amps > least_a else 0.0 for key, amps in currents.items()}
+    extremes = {"min_c": round(float(loaded_c.min()), 1), "max_c": round(float(loaded_c.max()), 1)}
+    return extremes | {key: rounded(float(amps), 3) if amps > least_a else 0.0 for key, amps in currents.items()}
 
 
 def _finished(study: Study) -> dict[str, Any]:

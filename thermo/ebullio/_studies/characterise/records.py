@@ -122,16 +122,25 @@ def probes_of(log: Log, sensors: Mapping[str, Sensor]) -> tuple[list[Channel], C
     named = {name: sensor for name, sensor in sensors.items() if name in log.probes}
 
     def placed(at: str) -> list[Channel]:
-        chosen = [(log.probes[name], one) for name, one in named.items() if one.at == at and one.r_mm is None]
-        return [Channel(raw.name, raw.time_s, one.gain * raw.values + one.offset_k) for raw, one in chosen]
+        chosen = [
+            (log.probes[name], sensor) for name, sensor in named.items() if sensor.at == at and sensor.r_mm is None
+        ]
+        return [Channel(raw.name, raw.time_s, sensor.gain * raw.values + sensor.offset_k) for raw, sensor in chosen]
 
-    free = sorted((one for one in log.temperatures.values() if one.name not in named), key=lambda c: -np.ptp(c.values))
+    free = sorted(
+        (temperature for temperature in log.temperatures.values() if temperature.name not in named),
+        key=lambda c: -np.ptp(c.values),
+    )
     outside = [*placed("ambient"), *filter(None, [log.ambient]), *log.named_ambient(named)]
-    free = [one for one in free if place_of(one.name) not in ("chamber", "room") and not _NOT_SURFACE.search(one.name)]
-    on_cell = placed("surface") or [one for one in free if place_of(one.name) == "cell"] or free
+    free = [
+        probe
+        for probe in free
+        if place_of(probe.name) not in ("chamber", "room") and not _NOT_SURFACE.search(probe.name)
+    ]
+    on_cell = placed("surface") or [probe for probe in free if place_of(probe.name) == "cell"] or free
     if not outside and len(free) > 1 and place_of(free[-1].name) != "cell":
         outside = [free[-1]] if np.ptp(free[-1].values) < 0.2 * np.ptp(on_cell[0].values) else []
-    return [one for one in on_cell if one not in outside], next(iter(outside), None)
+    return [probe for probe in on_cell if probe not in outside], next(iter(outside), None)
 
 
 def read_record(
@@ -235,11 +244,11 @@ def _corners(time_s: Array, shapes: Sequence[tuple[Array, float]]) -> Rows:
     """Rows between which every signal is a straight line, to within its tolerance or its noise."""
     tolerances = [max(least, 3 * np.median(np.abs(np.diff(values, 2)))) for values, least in shapes]
     # Where a log is coarse, its curvature would pass for noise.
-    tolerances = [min(found, 8 * least) for found, (_, least) in zip(tolerances, shapes, strict=True)]
+    tolerances = [min(tolerance, 8 * least) for tolerance, (_, least) in zip(tolerances, shapes, strict=True)]
     rows = np.unique(np.searchsorted(time_s, np.linspace(0, time_s[-1], _FEWEST_ROWS)).clip(max=time_s.size - 1))
     while rows.size <= MOST_ROWS:
         misses = [np.abs(values - np.interp(time_s, time_s[rows], values[rows])) for values, _ in shapes]
-        miss = np.max([one / tolerance for one, tolerance in zip(misses, tolerances, strict=True)], axis=0)
+        miss = np.max([miss / tolerance for miss, tolerance in zip(misses, tolerances, strict=True)], axis=0)
         worst = np.repeat(np.maximum.reduceat(miss, rows), np.diff(rows, append=time_s.size))
         added = np.flatnonzero((miss == worst) & (miss > 1))
         if not added.size:

@@ -47,7 +47,7 @@ def _rig(study: Study, name: str, label: str) -> RigParameters:
     if label in fitted:
         return fitted[label]
     rig = (
-        RigParameters(float(np.exp(np.mean([np.log(one.h_w_m2k) for one in fitted.values()]))))
+        RigParameters(float(np.exp(np.mean([np.log(rig.h_w_m2k) for rig in fitted.values()]))))
         if fitted
         else RigParameters()
     )

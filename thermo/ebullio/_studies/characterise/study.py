@@ -42,7 +42,7 @@ class Study:
         return [record for record in self.records if record.kind in kinds]
 
     def label(self, wanted: str) -> str:
-        name = next(one for n in range(1, 10_000) if (one := wanted + f" ({n})" * (n > 1)) not in self._names)
+        name = next(label for n in range(1, 10_000) if (label := wanted + f" ({n})" * (n > 1)) not in self._names)
         self._names.add(name)
         return name
 

@@ -15,7 +15,7 @@ from ebullio._studies.estimation import Estimate, Parameter, Series, estimate
 WORTH = 20.0
 """How many independent readings a whole log counts for, against the beliefs. A model's misfit is slow, not noise."""
 
-Found = Mapping[str, Array]
+Values = Mapping[str, Array]
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +42,7 @@ class Unknown:
 
     def parameters(self, guess: Array | None) -> list[Parameter]:
         first = self.start if guess is None or guess.shape != self.start.shape else guess.clip(self.low, self.high)
-        scales = [None if self.low > 0 else float(one) for one in np.broadcast_to(self.sigma, self.start.shape)]
+        scales = [None if self.low > 0 else float(sigma) for sigma in np.broadcast_to(self.sigma, self.start.shape)]
         triples = zip(self.keys, first, scales, strict=True)
         return [Parameter(key, float(start), self.low, self.high, scale) for key, start, scale in triples]
 
@@ -62,7 +62,7 @@ class Solution:
     """The beliefs'."""
 
     @property
-    def values(self) -> Found:
+    def values(self) -> Values:
         return _grouped(list(self.unknowns.values()), self.estimate.values)
 
     def band(self, name: str) -> Band:
@@ -70,7 +70,7 @@ class Solution:
         fitted = np.array([self.estimate.parameters[key][:3] for key in unknown.keys])
         return Band(np.zeros(1) if unknown.soc is None else unknown.soc, *fitted.T)
 
-    def derived(self, soc: Array, predict: Callable[[Found], Array]) -> Band:
+    def derived(self, soc: Array, predict: Callable[[Values], Array]) -> Band:
         """Any curve that follows from the values."""
         unknowns = list(self.unknowns.values())
         return Band.around(soc, *self.estimate.band(lambda flat: predict(_grouped(unknowns, flat))))
@@ -89,24 +89,26 @@ class Solution:
 
 
 def solve(
-    errors: Callable[[Found], list[Series]], unknowns: Sequence[Unknown], description: str, guess: Found | None = None
+    errors: Callable[[Values], list[Series]], unknowns: Sequence[Unknown], description: str, guess: Values | None = None
 ) -> Solution:
     """The values that best reconcile the data with the beliefs. A `guess` only makes it quicker."""
 
     def with_beliefs(flat: dict[str, float]) -> list[Series]:
-        found = _grouped(unknowns, flat)
-        surprise = np.concatenate([one.surprise(found[one.name]) for one in unknowns]) / math.sqrt(2)
+        values = _grouped(unknowns, flat)
+        surprise = np.concatenate([unknown.surprise(values[unknown.name]) for unknown in unknowns]) / math.sqrt(2)
         # Intervals come from the scatter of the errors. So each belief enters as two readings that straddle it, and
         # a value that the data do not settle keeps the belief's own doubt.
-        return [*errors(found), Series("beliefs", np.concatenate((surprise - 1, surprise + 1)))]
+        return [*errors(values), Series("beliefs", np.concatenate((surprise - 1, surprise + 1)))]
 
-    parameters = [parameter for one in unknowns for parameter in one.parameters((guess or {}).get(one.name))]
+    parameters = [
+        parameter for unknown in unknowns for parameter in unknown.parameters((guess or {}).get(unknown.name))
+    ]
     best = estimate(with_beliefs, parameters, step=0.004, most_trials=30, description=description)
-    found = _grouped(unknowns, best.values)
-    misfit = sum(float(one.weights().ravel() @ (one.error / one.sigma) ** 2) for one in errors(found))
-    surprise = sum(float(np.sum(one.surprise(found[one.name]) ** 2)) for one in unknowns)
-    return Solution({one.name: one for one in unknowns}, best, misfit, surprise)
+    values = _grouped(unknowns, best.values)
+    misfit = sum(float(series.weights().ravel() @ (series.error / series.sigma) ** 2) for series in errors(values))
+    surprise = sum(float(np.sum(unknown.surprise(values[unknown.name]) ** 2)) for unknown in unknowns)
+    return Solution({unknown.name: unknown for unknown in unknowns}, best, misfit, surprise)
 
 
-def _grouped(unknowns: Sequence[Unknown], flat: Mapping[str, float]) -> Found:
-    return {one.name: np.array([flat[key] for key in one.keys]) for one in unknowns}
+def _grouped(unknowns: Sequence[Unknown], flat: Mapping[str, float]) -> Values:
+    return {unknown.name: np.array([flat[key] for key in unknown.keys]) for unknown in unknowns}

@@ -15,9 +15,9 @@ def run_variants(case: Case, executor: Executor) -> tuple[dict[str, Case], dict[
     """By name, the case of each strategy that has a valid one, and the trial of every strategy."""
     fill = BaseFill(case.replace({study: None for study in STUDIES if study != "life"}))
     variants = _variant_cases(case, fill)
-    cases = with_one_enclosure({name: one for name, one in variants.items() if isinstance(one, Case)})
-    changes = {one.name: one.changes for one in case.compare or ()}
-    trials = {name: one for name, one in variants.items() if isinstance(one, Trial)}
+    cases = with_one_enclosure({name: variant for name, variant in variants.items() if isinstance(variant, Case)})
+    changes = {variant.name: variant.changes for variant in case.compare or ()}
+    trials = {name: variant for name, variant in variants.items() if isinstance(variant, Trial)}
     names = list(cases)
     finishing = executor.run(enumerate(cases.values()), len(cases), with_series=True)
     with progress("Comparing", len(variants)) as report, closing(finishing):

@@ -44,15 +44,15 @@ class Design:
         return None if set(met) == {None} else met.count(True) / len(met)
 
     def percentiles(self, keys: Sequence[str]) -> dict[str, Any]:
-        found = self.parameters | {
+        row = self.parameters | {
             "samples": len(self.trials),
             "failed": sum(trial.error is not None for trial in self.trials),
             "acceptable_fraction": sum(trial.acceptable for trial in self.trials) / len(self.trials),
         }
         for key in keys:
             if (values := self.values(key)).size:
-                found[key] = {name: float(np.percentile(values, share)) for name, share in PERCENTILES.items()}
-        return found
+                row[key] = {name: float(np.percentile(values, share)) for name, share in PERCENTILES.items()}
+        return row
 
 
 def designs_of(points: Sequence[Point], plan: Sweep) -> list[Design]:
@@ -66,7 +66,7 @@ def designs_of(points: Sequence[Point], plan: Sweep) -> list[Design]:
 def outputs_of(case: Case, plan: Sweep, designs: Sequence[Design]) -> list[str]:
     """The summary keys to show, of those that some run has."""
     usual = ["peak_cell_c", *case.limits, "peak_spread_k", *(["duration_s"] if plan.chance_paths else [])]
-    return [key for key in dict.fromkeys(plan.outputs or usual) if any(one.values(key).size for one in designs)]
+    return [key for key in dict.fromkeys(plan.outputs or usual) if any(design.values(key).size for design in designs)]
 
 
 def front_of(designs: Sequence[Design], senses: Mapping[str, str]) -> list[Design]:
@@ -75,7 +75,7 @@ def front_of(designs: Sequence[Design], senses: Mapping[str, str]) -> list[Desig
     def costs(design: Design) -> tuple[float, ...]:
         return tuple(design.typical(key) * (1 if sense == "min" else -1) for key, sense in senses.items())
 
-    ranked = sorted((one for one in designs if one.acceptable and np.isfinite(costs(one)).all()), key=costs)
+    ranked = sorted((design for design in designs if design.acceptable and np.isfinite(costs(design)).all()), key=costs)
     front: list[Design] = []
     best = math.inf
     for (_, second), equals in itertools.groupby(ranked, key=costs):

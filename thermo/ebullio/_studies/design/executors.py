@@ -179,12 +179,12 @@ class Cluster:
                 needed = inputs.of(case)
                 with ignoring_warnings(UserWarning):  # Dask's, that a task is large
                     shipped |= {
-                        one: client.submit(_as_sent, _Files(one.contents()), pure=False)
-                        for one in needed
-                        if one not in shipped
+                        source: client.submit(_as_sent, _Files(source.contents()), pure=False)
+                        for source in needed
+                        if source not in shipped
                     }
                 job = RemoteJob.of(case, with_series, needed)
-                running[client.submit(run_job, job, *(shipped[one] for one in needed), pure=False)] = index
+                running[client.submit(run_job, job, *(shipped[source] for source in needed), pure=False)] = index
             if not running:
                 return
             for future in self._some_of(running):

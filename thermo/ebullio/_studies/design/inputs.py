@@ -40,7 +40,7 @@ class Inputs:
         self._code: dict[type, str] = {}
 
     def of(self, case: Case) -> list[Input]:
-        return [self._input(one) for one in dict.fromkeys(one for one in parts_of(case) if isinstance(one, Path))]
+        return [self._input(path) for path in dict.fromkeys(part for part in parts_of(case) if isinstance(part, Path))]
 
     def identity(self, case: Case) -> str:
         """It changes with the case and with its files' contents, and not with their names or places.
@@ -70,7 +70,9 @@ class Inputs:
         if kind not in self._code:
             try:
                 files = [
-                    Path(inspect.getfile(one)) for one in kind.__mro__ if issubclass(one, Model) and is_users_class(one)
+                    Path(inspect.getfile(base))
+                    for base in kind.__mro__
+                    if issubclass(base, Model) and is_users_class(base)
                 ]
                 self._code[kind] = _digest(b"".join(file.read_bytes() for file in files))
             except (OSError, TypeError):

@@ -30,20 +30,20 @@ def without_unlike_masses(cases: Mapping[str, Case], trials: Mapping[str, Trial]
     weighed = {name: trial.summary for name, trial in trials.items() if "pack_mass_kg" in trial.summary}
     has_walls = any(summary.get("vessel_mass_g") for summary in weighed.values())
     lacks = {name: _unweighed(cases[name], summary, has_walls) for name, summary in weighed.items()}
-    found = dict(trials)
+    masked = dict(trials)
     for name, what in lacks.items() if len(set(lacks.values())) > 1 else ():
         if what:
             note = f"The pack's mass cannot be compared, and is left blank: it would leave out {what}."
             summary = weighed[name] | dict.fromkeys(_MASS_KEYS) | {"warnings": [*weighed[name]["warnings"], note]}
             is_limited = not weighed[name]["limits"].keys().isdisjoint(_MASS_KEYS)
-            found[name] = replace(trials[name], summary=summary).with_cautions([note] * is_limited)
-    return found
+            masked[name] = replace(trials[name], summary=summary).with_cautions([note] * is_limited)
+    return masked
 
 
 def _walls(case: Case) -> dict[str, object] | None:
     boxes: list[Vessel | Layout | None] = [*vessels_of(case.cooling), case.pack.layout if case.pack else None]
     return next(
-        ({"wall_mm": one.wall_mm, "material": dump(one.material)} for one in boxes if one and one.wall_mm), None
+        ({"wall_mm": box.wall_mm, "material": dump(box.material)} for box in boxes if box and box.wall_mm), None
     )
 
 
@@ -51,8 +51,8 @@ def _unweighed(case: Case, summary: Mapping[str, object], others_have_walls: boo
     strategies = strategies_of(case.cooling).values()
     if others_have_walls and not summary.get("vessel_mass_g"):
         return "the enclosure"
-    if any(isinstance(one, Plate) for one in strategies) and not summary.get("plate_mass_g"):
+    if any(isinstance(strategy, Plate) for strategy in strategies) and not summary.get("plate_mass_g"):
         return "the plate and its sink"
-    if any(not one.is_built_in() for one in strategies) and "coolant_mass_g" not in summary:
+    if any(not strategy.is_built_in() for strategy in strategies) and "coolant_mass_g" not in summary:
         return "the cooling's hardware"
     return ""

@@ -41,14 +41,17 @@ class RemoteJob:
         import cloudpickle
 
         foreign = {type(part) for part in parts_of(case) if isinstance(part, Family) and is_users_class(type(part))}
-        for kind in (one for own in foreign for one in own.__mro__ if issubclass(one, Model) and is_users_class(one)):
+        for kind in (
+            base for own in foreign for base in own.__mro__ if issubclass(base, Model) and is_users_class(base)
+        ):
             kind.__pydantic_parent_namespace__ = None  # or every local of the function that defined it would be sent
         try:
             classes = cloudpickle.dumps(list(foreign)) if foreign else b""
         except Exception as error:
             raise CannotUnpack(f"your own class cannot be sent: {error}") from error
         places = [
-            (one.source.as_posix(), one.digest, one.source.relative_to(one.root).as_posix()) for one in inputs or ()
+            (source.source.as_posix(), source.digest, source.source.relative_to(source.root).as_posix())
+            for source in inputs or ()
         ]
         return cls(VERSION, case.to_dict(), classes, with_series, tuple(places))
 

@@ -234,7 +234,7 @@ class Sweep(Model):
         if self.front is not None and len(self.front) != 2:
             raise ValueError('front takes two keys, as in { coolant_mass_g = "min", peak_cell_c = "min" }')
         known = summary_keys()
-        for key in (*(self.outputs or ()), *(one for one in self.front or () if one not in self.design_paths)):
+        for key in (*(self.outputs or ()), *(key for key in self.front or () if key not in self.design_paths)):
             face, _, rest = key.partition("_")
             if not (key in known or key.startswith("sensors.") or (face in FACES and rest in known)):
                 raise ValueError(f"unknown output {quoted(key)}. {suggestion(key, known)}")

@@ -88,11 +88,11 @@ def search_case(case: Case, plan: Size) -> Search:
         except InputError as error:
             return failed(error)
 
-    found = search(try_value, plan, takes_whole_numbers(base, plan.parameter, *plan.between))
-    reported = {key for trial in found.trials.values() for key in trial.summary}
+    outcome = search(try_value, plan, takes_whole_numbers(base, plan.parameter, *plan.between))
+    reported = {key for trial in outcome.trials.values() for key in trial.summary}
     if reported.isdisjoint(key.partition(".")[0] for key in case.limits):
         raise InputError(f"limits: this case has no {' or '.join(case.limits)}, so there is nothing to size against.")
-    return found
+    return outcome
 
 
 def search(try_value: Callable[[float], Trial], plan: Size, whole: bool = False) -> Search:
@@ -128,9 +128,9 @@ def search(try_value: Callable[[float], Trial], plan: Size, whole: bool = False)
                 for left, right in itertools.pairwise(trials)
                 if _may_hide_an_edge(trials[left], trials[right]) and not is_closed(left, right)
             ]
-            if not pending and (clear := (found := Search(span, trials)).nearest_without_caution) is not None:
+            if not pending and (clear := (so_far := Search(span, trials)).nearest_without_caution) is not None:
                 gaps = [gap for gap in itertools.pairwise(trials) if clear in gap]
-                left, right = gaps[-1] if clear < found.nearest else gaps[0]
+                left, right = gaps[-1] if clear < so_far.nearest else gaps[0]
                 pending = [] if is_closed(left, right) else [_middle(left, right, span, whole)]
     return Search(span, trials)
 
@@ -139,16 +139,18 @@ def _is_clear(trial: Trial) -> bool:
     return trial.acceptable and not trial.cautions
 
 
-def _may_hide_an_edge(one: Trial, other: Trial) -> bool:
+def _may_hide_an_edge(trial: Trial, other: Trial) -> bool:
     """One works and the other does not, or each fails for a reason that the other lacks: too hot, then too heavy."""
-    first, second = _faults(one), _faults(other)
+    first, second = _faults(trial), _faults(other)
     return bool(first or second) and first.isdisjoint(second)
 
 
 def _faults(trial: Trial) -> set[Any]:
     if trial.error:
         return {"failed"}
-    sides = {(key, one["max"] is not None and one["value"] > one["max"]) for key, one in trial.broken.items()}
+    sides = {
+        (key, verdict["max"] is not None and verdict["value"] > verdict["max"]) for key, verdict in trial.broken.items()
+    }
     return sides if trial.summary["completed"] else {*sides, "cut short"}
 
 

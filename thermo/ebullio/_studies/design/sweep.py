@@ -40,10 +40,10 @@ def run_points(case: Case, plan: Sweep, executor: Executor, folder: Path | None)
         if point.identity:
             waiting[point.identity].append(index)
 
-    def settle(found: Point) -> int:
-        indices = waiting.pop(found.identity or "", [])
+    def settle(point: Point) -> int:
+        indices = waiting.pop(point.identity or "", [])
         for index in indices:
-            points[index] = found._replace(parameters=planned[index])
+            points[index] = point._replace(parameters=planned[index])
         return len(indices)
 
     reused = sum(map(settle, read_points(folder))) if folder else 0

@@ -59,12 +59,12 @@ def attempt(case: Case, with_series: bool = False) -> Trial:
     from ebullio._simulation.run import run_scenario
 
     try:
-        found = run_scenario(case)
-        summary = found.summary | (_life(case, found.summary) if case.life else {})
+        run = run_scenario(case)
+        summary = run.summary | (_life(case, run.summary) if case.life else {})
     except Exception as error:
         return failed(error)
     # By way of JSON, so that a fresh result and a stored one cannot differ.
-    return Trial(json.loads(as_json(summary)), series=found.series if with_series else {})
+    return Trial(json.loads(as_json(summary)), series=run.series if with_series else {})
 
 
 def failed(error: BaseException) -> Trial:
@@ -118,7 +118,7 @@ def takes_whole_numbers(case: Case, path: str, low: float, high: float) -> bool:
             return False
         return True
 
-    whole = next((one for one in (round((low + high) / 2), math.ceil(low), math.floor(high)) if takes(one)), None)
+    whole = next((whole for whole in (round((low + high) / 2), math.ceil(low), math.floor(high)) if takes(whole)), None)
     return whole is not None and not takes(whole - 1e-3) and not takes(whole + 1e-3)
 
 

@@ -45,9 +45,9 @@ class Spot(NamedTuple):
 
 
 def match(comparison: Comparison, sigma: float | None, model_band: Array, fitted: Sequence[Comparison]) -> Match:
-    alike = [one for one in fitted if one.kind == comparison.kind]
-    alike = [one for one in alike if one.name == comparison.name] or alike
-    scatter = float(np.sqrt(np.mean([one.rmse**2 for one in alike]))) if alike else None
+    alike = [other for other in fitted if other.kind == comparison.kind]
+    alike = [other for other in alike if other.name == comparison.name] or alike
+    scatter = float(np.sqrt(np.mean([other.rmse**2 for other in alike]))) if alike else None
     return Match(comparison, sigma, model_band, scatter)
 
 
@@ -61,16 +61,16 @@ def relative_error(run: Run, sensor: Comparison) -> tuple[Array, Array]:
 
 def spots(run: Run) -> list[Spot]:
     """In a pack the camera watches the hottest cell, so a thermocouple that names its own cell is left out."""
-    profile, camera, found = run.profile, run.scenario.camera, []
+    profile, camera, places = run.profile, run.scenario.camera, []
     if profile is None or camera is None:
         return []
-    for one in run.comparisons:
-        if one.kind != "sensor" or one.name not in profile.patches:
+    for comparison in run.comparisons:
+        if comparison.kind != "sensor" or comparison.name not in profile.patches:
             continue
-        patch = profile.patches[one.name]
-        both = (profile.time_s >= one.time_s[0]) & (profile.time_s <= one.time_s[-1])
-        if both.any() and (run.cells is None or run.scenario.sensors[one.name].cell is None):
-            probe = np.interp(profile.time_s[both], one.time_s, one.measured)
-            pair = Comparison("camera", one.name, profile.time_s[both], probe, patch[both], camera.sigma_k)
-            found.append(Spot(pair, float(np.hypot(one.sigma, camera.sigma_k))))
-    return found
+        patch = profile.patches[comparison.name]
+        both = (profile.time_s >= comparison.time_s[0]) & (profile.time_s <= comparison.time_s[-1])
+        if both.any() and (run.cells is None or run.scenario.sensors[comparison.name].cell is None):
+            probe = np.interp(profile.time_s[both], comparison.time_s, comparison.measured)
+            pair = Comparison("camera", comparison.name, profile.time_s[both], probe, patch[both], camera.sigma_k)
+            places.append(Spot(pair, float(np.hypot(comparison.sigma, camera.sigma_k))))
+    return places

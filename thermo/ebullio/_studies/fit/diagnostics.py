@@ -19,24 +19,26 @@ _HEAT_CAPACITY_PATHS = (
 )
 
 
-def diagnostics(found: Calibration) -> list[str]:
+def diagnostics(calibration: Calibration) -> list[str]:
     """The gravest come first."""
-    texts = [*_unidentifiable(found), *_on_bounds(found), *_unusual(found), *_tied(found)]
-    if not found.estimate.converged:
+    texts = [*_unidentifiable(calibration), *_on_bounds(calibration), *_unusual(calibration), *_tied(calibration)]
+    if not calibration.estimate.converged:
         texts.insert(0, "The search stopped before it had settled. Start from these values, or fit fewer at once.")
-    return list(dict.fromkeys([*texts, *(text for one in found.predictions for text in _misfits(one))]))
+    return list(
+        dict.fromkeys([*texts, *(text for prediction in calibration.predictions for text in _misfits(prediction))])
+    )
 
 
-def _unidentifiable(found: Calibration) -> Iterator[str]:
-    unknowns = {one.parameter.name: one for one in found.problem.unknowns}
-    for names in found.estimate.confounded:
+def _unidentifiable(calibration: Calibration) -> Iterator[str]:
+    unknowns = {unknown.parameter.name: unknown for unknown in calibration.problem.unknowns}
+    for names in calibration.estimate.confounded:
         group = [unknowns[name] for name in names]
         if len(group) > 1:
             yield (
-                f"The data cannot tell {_listed(one.label for one in group)} apart: other sets of these values fit "
+                f"The data cannot tell {_listed(unknown.label for unknown in group)} apart: other sets of these values fit "
                 f"about as well. Fix one at a known value, or measure more. {_tests(group)}"
             )
-        elif math.isclose((fitted := found.estimate.parameters[names[0]]).value, group[0].parameter.start):
+        elif math.isclose((fitted := calibration.estimate.parameters[names[0]]).value, group[0].parameter.start):
             yield (
                 f"The data cannot determine {group[0].label}: near {fitted.value:.4g} it has no effect on what was "
                 f"measured. Leave it out of the fit, start it elsewhere, or measure more. {_tests(group)}"
@@ -48,29 +50,29 @@ def _unidentifiable(found: Calibration) -> Iterator[str]:
             )
 
 
-def _on_bounds(found: Calibration) -> Iterator[str]:
-    for one in found.problem.unknowns:
-        if end := found.estimate.parameters[one.parameter.name].on_bound:
-            side, bound = ("lower", one.parameter.low) if end == "low" else ("upper", one.parameter.high)
+def _on_bounds(calibration: Calibration) -> Iterator[str]:
+    for unknown in calibration.problem.unknowns:
+        if end := calibration.estimate.parameters[unknown.parameter.name].on_bound:
+            side, bound = ("lower", unknown.parameter.low) if end == "low" else ("upper", unknown.parameter.high)
             yield (
-                f"The fit put {one.label} on its {side} bound, {bound:.4g}. Unless that is its true value, it is "
+                f"The fit put {unknown.label} on its {side} bound, {bound:.4g}. Unless that is its true value, it is "
                 f"making up for something else in the case, and the intervals do not hold. Widen `between` if the "
-                f"bound is wrong, or measure more. {one.kind.test}"
+                f"bound is wrong, or measure more. {unknown.kind.test}"
             )
 
 
-def _unusual(found: Calibration) -> Iterator[str]:
+def _unusual(calibration: Calibration) -> Iterator[str]:
     excuse = "It is probably making up for a wrong heat or another wrong value, however good the fit looks."
-    for one in found.problem.unknowns:
-        fitted, (low, high) = found.estimate.parameters[one.parameter.name], one.kind.usual
+    for unknown in calibration.problem.unknowns:
+        fitted, (low, high) = calibration.estimate.parameters[unknown.parameter.name], unknown.kind.usual
         if not low <= fitted.value <= high and not fitted.on_bound:
             yield (
-                f"At {fitted.value:.3g}, {one.label} is outside the usual {low:g} to {high:g}. {excuse} {one.kind.test}"
+                f"At {fitted.value:.3g}, {unknown.label} is outside the usual {low:g} to {high:g}. {excuse} {unknown.kind.test}"
             )
     low, high = USUAL_HEAT_CAPACITY_J_CM3K
-    for run in found.predictions:
-        setting = [one for one in found.problem.unknowns if one.path in _HEAT_CAPACITY_PATHS]
-        if (cell := run.case.cell) and cell.electrical and any(run.test.name in one.tests for one in setting):
+    for run in calibration.predictions:
+        setting = [unknown for unknown in calibration.problem.unknowns if unknown.path in _HEAT_CAPACITY_PATHS]
+        if (cell := run.case.cell) and cell.electrical and any(run.test.name in unknown.tests for unknown in setting):
             volume_cm3 = math.pi / 4e3 * cell.outer_diameter_mm**2 * cell.height_mm
             if not low <= (capacity := cell.totals()["heat_capacity_j_k"]) / volume_cm3 <= high:
                 leads = _LEADS if capacity > high * volume_cm3 else ""
@@ -80,10 +82,10 @@ def _unusual(found: Calibration) -> Iterator[str]:
                 )
 
 
-def _tied(found: Calibration) -> Iterator[str]:
-    doubted = {name for group in found.estimate.confounded for name in group}
-    for (row, first), (column, second) in combinations(enumerate(found.problem.unknowns), 2):
-        correlation = found.estimate.correlation[row, column]
+def _tied(calibration: Calibration) -> Iterator[str]:
+    doubted = {name for group in calibration.estimate.confounded for name in group}
+    for (row, first), (column, second) in combinations(enumerate(calibration.problem.unknowns), 2):
+        correlation = calibration.estimate.correlation[row, column]
         if abs(correlation) > _CLOSELY_TIED and not doubted & {first.parameter.name, second.parameter.name}:
             yield (
                 f"The data barely tell {first.label} from {second.label} (correlation {correlation:+.2f}), so use "
@@ -93,18 +95,18 @@ def _tied(found: Calibration) -> Iterator[str]:
 
 def _misfits(run: Prediction) -> Iterator[str]:
     name = run.test.name
-    for one in run.matches:
-        rmse, kind = one.comparison.rmse, one.comparison.kind
-        what = one.comparison.name if kind == "sensor" else f"the {kind}"
+    for match in run.matches:
+        rmse, kind = match.comparison.rmse, match.comparison.kind
+        what = match.comparison.name if kind == "sensor" else f"the {kind}"
         size = f"{1e3 * rmse:.3g} mV" if kind == "voltage" else f"{rmse:.2f} K"
-        if one.sigma is None or rmse <= _POOR_SIGMAS * one.sigma:
+        if match.sigma is None or rmse <= _POOR_SIGMAS * match.sigma:
             continue
         if run.test.is_fitted:
             yield (
-                f"In {name}, the fitted model misses {what} by {size} RMSE, {rmse / one.sigma:.0f} times its sigma. "
+                f"In {name}, the fitted model misses {what} by {size} RMSE, {rmse / match.sigma:.0f} times its sigma. "
                 "The case lacks something, such as the right heat, ambient or start, and the values absorb that."
             )
-        elif one.scatter is None or rmse > _WORSE_CHECK * one.scatter:
+        elif match.scatter is None or rmse > _WORSE_CHECK * match.scatter:
             yield (
                 f"The check {name} misses {what} by {size} RMSE, which the fitted runs do not account for. The values "
                 "may not carry over to its conditions."
@@ -125,4 +127,4 @@ def _listed(labels: Iterable[str]) -> str:
 
 
 def _tests(group: Iterable[Unknown]) -> str:
-    return " ".join(dict.fromkeys(one.kind.test for one in group))
+    return " ".join(dict.fromkeys(unknown.kind.test for unknown in group))

@@ -39,7 +39,7 @@ def _walk(case: Case, keys: Keys) -> tuple[Any, Any]:
     field = None
     for depth, key in enumerate(keys):
         if value is None and field is not None:  # an absent table, which setting a key would add with its defaults
-            table = next((one for one in get_args(field.annotation) if _is_table(one)), None)
+            table = next((kind for kind in get_args(field.annotation) if _is_table(kind)), None)
             if table and not any(inner.is_required() for inner in table.model_fields.values()):
                 value = table()
         known: Any = ()
@@ -70,10 +70,10 @@ def _rules(thing: Any) -> Iterator[Any]:
     """Everything nested in a field's annotation, among which are its bounds."""
     inner = [*get_args(thing), *getattr(thing, "metadata", ())]
     inner += [getattr(thing, name, None) for name in ("annotation", "json_schema_input_type")]
-    for one in inner:
-        if one is not None and not _is_table(one):
-            yield one
-            yield from _rules(one)
+    for argument in inner:
+        if argument is not None and not _is_table(argument):
+            yield argument
+            yield from _rules(argument)
 
 
 def _implied(case: Case, keys: Keys) -> float | None:
@@ -89,10 +89,10 @@ def _implied(case: Case, keys: Keys) -> float | None:
     if cell and keys[:2] == ("cell", "electrical") and key.endswith("_energy_kj_mol"):
         return getattr(cell.electrical, "activation_energy_kj_mol", None)
     if keys[0] == "conditions" or key in ("coolant_c", "liquid_l"):
-        found = run_scenario(case)
+        run = run_scenario(case)
         if key == "liquid_l":
-            return found.summary.get(key)
-        start = found.scenario.conditions
+            return run.summary.get(key)
+        start = run.scenario.conditions
         if key == "coolant_c":
             return start.initial_c if start.ambient_c is None else start.ambient_c
         return getattr(start, key)

@@ -77,14 +77,14 @@ class Problem:
             for free in test.entry.parameters:
                 with named(f"{test.where}: parameters: {free.path}"):
                     self.unknowns += _unknowns(free, [test], f"fit.runs[{index}].")
-        names = [one.parameter.name for one in self.unknowns]
+        names = [unknown.parameter.name for unknown in self.unknowns]
         if len(names) > MOST_PARAMETERS:
             raise InputError(f"fit.parameters: these are {len(names):,} values, past the limit of {MOST_PARAMETERS}.")
         for name in names:
             if names.count(name) > 1 or any(other.startswith(f"{name}.") for other in names):
                 raise InputError(f"fit.parameters: {name} is fitted twice: as a whole, and item by item.")
         for test in self.tests:
-            own = [one.path for one in self.unknowns if one.owner]
+            own = [unknown.path for unknown in self.unknowns if unknown.owner]
             if not test.is_fitted and (kept := [path for path in own if path not in self.paths_in(test)]):
                 self.notes.append(f"The check {test.name} keeps the case's {', '.join(dict.fromkeys(kept))}.")
 
@@ -95,17 +95,19 @@ class Problem:
     def changes(self, test: Test, values: Mapping[str, float]) -> dict[str, Any]:
         """What these values change in one run's case."""
         changes: dict[str, Any] = {}
-        for one in self.unknowns:
-            if test.name in one.tests:
-                value = values[one.parameter.name]
-                changes[one.path] = _scaled(value_at(test.case, one.path), value) if one.is_factor else value
+        for unknown in self.unknowns:
+            if test.name in unknown.tests:
+                value = values[unknown.parameter.name]
+                changes[unknown.path] = (
+                    _scaled(value_at(test.case, unknown.path), value) if unknown.is_factor else value
+                )
         return changes
 
     def case_of(self, test: Test, values: Mapping[str, float]) -> Case:
         return self.fill.kept_in(test.case.replace(self.changes(test, values)))
 
     def paths_in(self, test: Test) -> list[str]:
-        return [one.path for one in self.unknowns if test.name in one.tests]
+        return [unknown.path for unknown in self.unknowns if test.name in unknown.tests]
 
     def _sharing(self, path: str) -> list[Test]:
         """The runs that have this key. One that gives it a value of its own keeps that, if another does not."""
@@ -151,22 +153,22 @@ def _scaled(tabulated: LookupTable | float | None, factor: float) -> Any:
 
 def _unknowns(free: Free, tests: list[Test], prefix: str = "") -> list[Unknown]:
     case = next(test.case for test in tests if test.is_fitted)
-    found, limits = value_at(case, free.path), limits_at(case, free.path)
-    kind, items = kind_of(free.path), {free.path: found}
-    if isinstance(found, LookupTable):
-        largest = float(np.abs(found.value).max()) or 1.0
+    given, limits = value_at(case, free.path), limits_at(case, free.path)
+    kind, items = kind_of(free.path), {free.path: given}
+    if isinstance(given, LookupTable):
+        largest = float(np.abs(given.value).max()) or 1.0
         kind, items = _FACTOR._replace(test=kind.test), {free.path: 1.0}
         limits = min(limits[0], 0.0) / largest, limits[1] / largest
-    elif isinstance(found, tuple) and all(isinstance(item, float | tuple) for item in found):
-        if np.size(found) > MOST_PARAMETERS:
-            raise InputError(f"its {np.size(found):,} items are past the limit of {MOST_PARAMETERS}. Fit a factor.")
-        items = {free.path + "".join(f"[{at}]" for at in index): float(item) for index, item in np.ndenumerate(found)}
-    elif not isinstance(found, float | None):
-        what = "a count, which cannot be varied smoothly" if type(found) is int else "not a number"
+    elif isinstance(given, tuple) and all(isinstance(item, float | tuple) for item in given):
+        if np.size(given) > MOST_PARAMETERS:
+            raise InputError(f"its {np.size(given):,} items are past the limit of {MOST_PARAMETERS}. Fit a factor.")
+        items = {free.path + "".join(f"[{at}]" for at in index): float(item) for index, item in np.ndenumerate(given)}
+    elif not isinstance(given, float | None):
+        what = "a count, which cannot be varied smoothly" if type(given) is int else "not a number"
         raise InputError(f"this is {what}. Only numbers and tabulated properties can be fitted.")
 
     names, owner = tuple(test.name for test in tests), tests[0].name if prefix else None
-    is_factor = isinstance(found, LookupTable)
+    is_factor = isinstance(given, LookupTable)
     return [
         Unknown(_parameter(prefix + path, value, free, kind, limits), path, names, owner, is_factor, kind)
         for path, value in items.items()

@@ -27,9 +27,9 @@ class Readings:
         self._latest: tuple[object, Run] | None = None
         self._remembered: dict[object, list[Series]] = {}
         with named(test.where):
-            self._fix(found := self.simulate(values))
-            if not any(self.sigma(one) or not test.is_fitted for one in found.comparisons):
-                raise InputError(_nothing_to_compare(found))
+            self._fix(run := self.simulate(values))
+            if not any(self.sigma(comparison) or not test.is_fitted for comparison in run.comparisons):
+                raise InputError(_nothing_to_compare(run))
 
     def sigma(self, comparison: Comparison) -> float | None:
         """None for an instrument that has no say in the fit."""
@@ -54,22 +54,22 @@ class Readings:
 
     def moved(self, values: Values) -> bool:
         """Take the readings that these values cover, if they are clearly not the ones in use."""
-        found = self.simulate(values)
-        now = {(one.kind, one.name): len(one.time_s) for one in found.comparisons}
-        before = {key: len(one.time_s) for key, one in self._fixed.items()}
+        run = self.simulate(values)
+        now = {(comparison.kind, comparison.name): len(comparison.time_s) for comparison in run.comparisons}
+        before = {key: len(comparison.time_s) for key, comparison in self._fixed.items()}
         if now.keys() == before.keys() and all(abs(now[key] - rows) <= 0.02 * rows for key, rows in before.items()):
             return False
-        self._fix(found)
+        self._fix(run)
         return True
 
-    def spread(self, bands: list[Array], found: Run) -> list[Array]:
+    def spread(self, bands: list[Array], run: Run) -> list[Array]:
         """Half-widths on the fixed readings, carried to those of a run."""
         by_key = dict(zip(self._fixed, bands, strict=True))
         return [
-            by_key[key][_nearest_rows(one, self._fixed[key])]
-            if (key := (one.kind, one.name)) in by_key
-            else np.zeros(one.errors.shape)
-            for one in found.comparisons
+            by_key[key][_nearest_rows(comparison, self._fixed[key])]
+            if (key := (comparison.kind, comparison.name)) in by_key
+            else np.zeros(comparison.errors.shape)
+            for comparison in run.comparisons
         ]
 
     @property
@@ -77,24 +77,28 @@ class Readings:
         return self.test.case.pack.series if self.test.case.pack else 1
 
     def _key(self, values: Values) -> tuple[float, ...]:
-        return tuple(values[one.parameter.name] for one in self._problem.unknowns if self.test.name in one.tests)
+        return tuple(
+            values[unknown.parameter.name] for unknown in self._problem.unknowns if self.test.name in unknown.tests
+        )
 
-    def _fix(self, found: Run) -> None:
-        self._fixed = {(one.kind, one.name): one for one in found.comparisons}
+    def _fix(self, run: Run) -> None:
+        self._fixed = {(comparison.kind, comparison.name): comparison for comparison in run.comparisons}
         self._remembered = {}
 
-    def _ambient_error_k(self, found: Run) -> float:
+    def _ambient_error_k(self, run: Run) -> float:
         """An ambient that is taken from the probes' first readings has their noise, and moves the whole prediction."""
-        is_given = self.test.case.conditions.ambient_c is not None or "ambient_c" in found.series
-        probes = [one for one in found.comparisons if one.kind == "sensor" and len(one.time_s) > 2]
+        is_given = self.test.case.conditions.ambient_c is not None or "ambient_c" in run.series
+        probes = [
+            comparison for comparison in run.comparisons if comparison.kind == "sensor" and len(comparison.time_s) > 2
+        ]
         if is_given or not probes or "conditions.ambient_c" in self._problem.paths_in(self.test):
             return 0.0
-        variances = [np.mean(np.diff(one.errors[:, 0], 2) ** 2) / 6 for one in probes]
+        variances = [np.mean(np.diff(probe.errors[:, 0], 2) ** 2) / 6 for probe in probes]
         return float(np.sqrt(np.mean(variances) / len(probes)))
 
-    def _errors(self, found: Run) -> list[Series]:
-        trials = {(one.kind, one.name): one for one in found.comparisons}
-        series, shift_k = [], self._ambient_error_k(found)
+    def _errors(self, run: Run) -> list[Series]:
+        trials = {(comparison.kind, comparison.name): comparison for comparison in run.comparisons}
+        series, shift_k = [], self._ambient_error_k(run)
         for key, fixed in self._fixed.items():
             if key not in trials or trials[key].errors.shape[1] != fixed.errors.shape[1]:
                 raise SolverError(f"the run covers no reading of {fixed.name}.")
@@ -107,14 +111,14 @@ class Readings:
         return series
 
 
-def _nothing_to_compare(found: Run) -> str:
+def _nothing_to_compare(run: Run) -> str:
     mend = (
         'Give load.log or load.measurements, and place its columns in [sensors], as in T1 = "surface"; or give '
         "[camera]."
     )
-    if found.comparisons:
+    if run.comparisons:
         mend += " To fit to the voltage alone, set fit.voltage_sigma_mv."
-    clues = [text for text in found.summary["warnings"] if "sensors" in text or "no reading" in text]
+    clues = [text for text in run.summary["warnings"] if "sensors" in text or "no reading" in text]
     return " ".join([f"no measured temperature can be compared with this run. {mend}", *clues])
 
 

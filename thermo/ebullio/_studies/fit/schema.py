@@ -55,7 +55,7 @@ class Free(Model):
 
 
 def _each_once(parameters: tuple[Free, ...]) -> tuple[Free, ...]:
-    paths = [one.path for one in parameters]
+    paths = [parameter.path for parameter in parameters]
     if twice := next((path for path in paths if paths.count(path) > 1), None):
         raise ValueError(f"{twice} is listed twice")
     return parameters

@@ -38,66 +38,82 @@ class Calibration:
 
 def calibrate(case: Case) -> Calibration:
     problem = Problem(case)
-    parameters = [one.parameter for one in problem.unknowns]
+    parameters = [unknown.parameter for unknown in problem.unknowns]
     simulations, errors_k = 0, dict[str, float]()
     with progress("Fitting") as report:
 
         def count(test: Test, run: Run) -> None:
             nonlocal simulations
             simulations += 1
-            if test.is_fitted and (sizes := [one.rmse for one in run.comparisons if one.kind != "voltage"]):
+            if test.is_fitted and (
+                sizes := [comparison.rmse for comparison in run.comparisons if comparison.kind != "voltage"]
+            ):
                 errors_k[test.name] = max(sizes)
             worst = f", worst RMSE {max(errors_k.values()):.2f} K" if errors_k else ""
             report(simulations, f"simulation {simulations:,}{worst}")
 
         # The checks run first too, so that a mistake in one does not show only after a long fit.
-        runs = [Readings(problem, test, {one.name: one.start for one in parameters}, count) for test in problem.tests]
-        found = _search(parameters, [one for one in runs if one.test.is_fitted], problem.settings.robust)
-        best = [_at_best(one, found) for one in runs]
+        runs = [
+            Readings(problem, test, {parameter.name: parameter.start for parameter in parameters}, count)
+            for test in problem.tests
+        ]
+        best_fit = _search(parameters, [run for run in runs if run.test.is_fitted], problem.settings.robust)
+        best = [_at_best(run, best_fit) for run in runs]
 
-    fitted = [each for one, (run, _) in zip(runs, best, strict=True) if one.test.is_fitted for each in run.comparisons]
+    fitted = [
+        each
+        for comparison, (run, _) in zip(runs, best, strict=True)
+        if comparison.test.is_fitted
+        for each in run.comparisons
+    ]
     predictions = []
-    for one, (run, bands) in zip(runs, best, strict=True):
+    for readings, (run, bands) in zip(runs, best, strict=True):
         pairs = zip(run.comparisons, bands, strict=True)
-        matches = [match(comparison, one.sigma(comparison), band, fitted) for comparison, band in pairs]
-        predictions.append(Prediction(one.test, _fitted_case(problem, one.test, found), run, matches, spots(run)))
-    return Calibration(problem, found, predictions, simulations)
+        matches = [match(comparison, readings.sigma(comparison), band, fitted) for comparison, band in pairs]
+        predictions.append(
+            Prediction(readings.test, _fitted_case(problem, readings.test, best_fit), run, matches, spots(run))
+        )
+    return Calibration(problem, best_fit, predictions, simulations)
 
 
 def _search(parameters: list[Parameter], fitted: list[Readings], robust: bool) -> Estimate:
     """A run with stops may cover other readings once it is fitted. The fit is then repeated on those."""
     for rounds_left in reversed(range(_MOST_ROUNDS)):
-        found = estimate(lambda values: [s for one in fitted for s in one.errors(values)], parameters, robust=robust)
-        if not rounds_left or not sum(one.moved(found.values) for one in fitted):
+        best = estimate(
+            lambda values: [s for readings in fitted for s in readings.errors(values)], parameters, robust=robust
+        )
+        if not rounds_left or not sum(readings.moved(best.values) for readings in fitted):
             break
-        parameters = [replace(one, start=found.values[one.name]) for one in parameters]
-    return found
+        parameters = [replace(parameter, start=best.values[parameter.name]) for parameter in parameters]
+    return best
 
 
-def _at_best(readings: Readings, found: Estimate) -> tuple[Run, list[Array]]:
+def _at_best(readings: Readings, estimate: Estimate) -> tuple[Run, list[Array]]:
     """The run, and for each of its comparisons the half-width that the parameters' uncertainty gives it."""
     with named(readings.test.where):
-        best = readings.simulate(found.values)
+        best = readings.simulate(estimate.values)
         if readings.test.is_fitted:
-            bands = [found.bands[one.name] for one in readings.errors(found.values)]
+            bands = [estimate.bands[series.name] for series in readings.errors(estimate.values)]
         else:
-            readings.moved(found.values)
-            if not (shapes := [one.error.shape for one in readings.errors(found.values)]):
+            readings.moved(estimate.values)
+            if not (shapes := [series.error.shape for series in readings.errors(estimate.values)]):
                 return best, []
-            flat = found.band(lambda values: np.concatenate([one.error.ravel() for one in readings.errors(values)]))[1]
+            flat = estimate.band(
+                lambda values: np.concatenate([series.error.ravel() for series in readings.errors(values)])
+            )[1]
             parts = np.split(flat, np.cumsum([rows * columns for rows, columns in shapes])[:-1])
             bands = [part.reshape(shape) for part, shape in zip(parts, shapes, strict=True)]
     return best, readings.spread(bands, best)
 
 
-def _fitted_case(problem: Problem, test: Test, found: Estimate) -> Case:
+def _fitted_case(problem: Problem, test: Test, estimate: Estimate) -> Case:
     """The cell records what was fitted. What the data did not determine is assumed, and later reports then say so."""
-    tables = problem.case_of(test, found.values).to_dict()
+    tables = problem.case_of(test, estimate.values).to_dict()
     origins: dict[str, str] = {}
-    for one in problem.unknowns:
-        if test.name in one.tests and one.path.startswith("cell."):
-            key = re.sub(r"^cell\.|\.value(\[\d+\])+$", "", one.path)
-            is_known = found.parameters[one.parameter.name].identifiable and origins.get(key) != "assumed"
+    for unknown in problem.unknowns:
+        if test.name in unknown.tests and unknown.path.startswith("cell."):
+            key = re.sub(r"^cell\.|\.value(\[\d+\])+$", "", unknown.path)
+            is_known = estimate.parameters[unknown.parameter.name].identifiable and origins.get(key) != "assumed"
             origins[key] = "fitted" if is_known else "assumed"
     if origins:
         tables["cell"]["provenance"] = tables["cell"].get("provenance", {}) | origins

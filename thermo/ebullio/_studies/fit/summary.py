@@ -8,30 +8,30 @@ from ebullio._studies.fit.study import Calibration, Prediction
 from ebullio._studies.notes import gathered
 
 
-def summarise(found: Calibration) -> dict[str, Any]:
-    estimate, names = found.estimate, list(found.estimate.parameters)
+def summarise(calibration: Calibration) -> dict[str, Any]:
+    estimate, names = calibration.estimate, list(calibration.estimate.parameters)
     parameters = {
-        one.parameter.name: {
-            **estimate.parameters[one.parameter.name]._asdict(),
-            "start": one.parameter.start,
-            "between": [one.parameter.low, one.parameter.high],
-            "is_factor": one.is_factor,
+        unknown.parameter.name: {
+            **estimate.parameters[unknown.parameter.name]._asdict(),
+            "start": unknown.parameter.start,
+            "between": [unknown.parameter.low, unknown.parameter.high],
+            "is_factor": unknown.is_factor,
         }
-        for one in found.problem.unknowns
+        for unknown in calibration.problem.unknowns
     }
     rows = zip(names, estimate.correlation.tolist(), strict=True)
-    runs = {one.test.name: _of_run(one) for one in found.predictions}
+    runs = {prediction.test.name: _of_run(prediction) for prediction in calibration.predictions}
     return {
         "format": FORMAT,
         "passed": all(run["passed"] for run in runs.values()),
         "converged": estimate.converged,
-        "simulations": found.simulations,
+        "simulations": calibration.simulations,
         "parameters": parameters,
         "correlations": {name: dict(zip(names, row, strict=True)) for name, row in rows},
         "runs": runs,
         "cautions": gathered(runs, "cautions"),
-        "warnings": [*diagnostics(found), *gathered(runs, "warnings")],
-        "assumptions": [*_assumptions(found), *gathered(runs, "assumptions")],
+        "warnings": [*diagnostics(calibration), *gathered(runs, "warnings")],
+        "assumptions": [*_assumptions(calibration), *gathered(runs, "assumptions")],
     }
 
 
@@ -44,10 +44,10 @@ def _of_run(prediction: Prediction) -> dict[str, Any]:
     return summary
 
 
-def _assumptions(found: Calibration) -> list[str]:
-    notes = ["The intervals take every value that was not fitted as exact.", *found.problem.notes]
-    if all(one.test.is_fitted for one in found.predictions):
+def _assumptions(calibration: Calibration) -> list[str]:
+    notes = ["The intervals take every value that was not fitted as exact.", *calibration.problem.notes]
+    if all(prediction.test.is_fitted for prediction in calibration.predictions):
         notes.append('No run has role = "check", so the errors are those of a fit, and a prediction\'s will be larger.')
-    if any(one.sigma is None for run in found.predictions if run.test.is_fitted for one in run.matches):
+    if any(match.sigma is None for run in calibration.predictions if run.test.is_fitted for match in run.matches):
         notes.append("Where no electrical value is fitted, the voltage has no say. fit.voltage_sigma_mv gives it one.")
     return notes

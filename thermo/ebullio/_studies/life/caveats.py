@@ -17,8 +17,8 @@ _NOTABLE_SHARE = 0.1
 _NOTABLE_K = 3.0
 
 
-def idle_c(found: Run) -> float:
-    conditions = found.scenario.conditions
+def idle_c(run: Run) -> float:
+    conditions = run.scenario.conditions
     return next((value for value in (conditions.ambient_c, conditions.initial_c) if value is not None), ROOM_C)
 
 
@@ -80,7 +80,7 @@ def of_duty(law: Life, new: Run, repeats: int, summaries: list[dict[str, Any]]) 
     if not isinstance(law, Wang):
         return
     yield from _wang_temperatures(
-        min(one["min_cell_c"] for one in summaries), max(one["peak_cell_c"] for one in summaries)
+        min(summary["min_cell_c"] for summary in summaries), max(summary["peak_cell_c"] for summary in summaries)
     )
     slow, fast = 0.99 * WANG_C_RATES[0], 1.01 * WANG_C_RATES[-1]
     outside = (use.c_rate > 0) & ((use.c_rate < slow) | (use.c_rate > fast))

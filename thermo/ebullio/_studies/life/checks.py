@@ -63,19 +63,19 @@ def read_checks(life: Life) -> Measurements:
     except InputError as error:
         raise InputError(re.sub(r"\bcolumns\.(decimal|sheet)", r"life.checks.\1", str(error))) from None
     keys = _columns(table, checks)
-    found = {role: table.numbers(key) for role, key in keys.items()}
-    kept, warnings = _usable_rows(table, found)
+    columns = {role: table.numbers(key) for role, key in keys.items()}
+    kept, warnings = _usable_rows(table, columns)
     if checks.decimal is None:
-        _refuse_points_for_thousands(table, found["cycles" if "cycles" in found else "throughput"][kept])
-    found = {role: values[kept] for role, values in found.items()}
+        _refuse_points_for_thousands(table, columns["cycles" if "cycles" in columns else "throughput"][kept])
+    columns = {role: values[kept] for role, values in columns.items()}
     assumptions = [f"Read from {table.path.name}: {', '.join(f'{role} from {quoted(keys[role])}' for role in keys)}."]
 
-    age = found["cycles" if "cycles" in found else "throughput"]
-    first = float(found["capacity"][age == age.min()].mean())
+    age = columns["cycles" if "cycles" in columns else "throughput"]
+    first = float(columns["capacity"][age == age.min()].mean())
     reference, is_rated, unit_ah = _reference(table, keys["capacity"], first, checks.rated_ah)
-    cycles, ah_per_cycle = found.get("cycles"), life.ah_per_cycle
-    if "throughput" in found:
-        throughput_ah = found["throughput"] * (_to_ah(table, keys["throughput"]) or 1.0)
+    cycles, ah_per_cycle = columns.get("cycles"), life.ah_per_cycle
+    if "throughput" in columns:
+        throughput_ah = columns["throughput"] * (_to_ah(table, keys["throughput"]) or 1.0)
         if cycles is not None:
             known = np.isfinite(throughput_ah) & (cycles > 0)
             ah_per_cycle = ah_per_cycle or (
@@ -88,15 +88,15 @@ def read_checks(life: Life) -> Measurements:
         raise InputError(f"{table.path}: to turn its throughput into cycles, set life.ah_per_cycle.")
 
     test, tests_c = np.zeros(cycles.size, dtype=np.intp), np.array([life.steady_c])
-    if "temperature" in found:
-        test, tests_c = _tests(table, keys["temperature"], found["temperature"])
+    if "temperature" in columns:
+        test, tests_c = _tests(table, keys["temperature"], columns["temperature"])
         assumptions.append(
             f"{quoted(keys['temperature'])} is the cell's temperature in cycling, not just in the check."
         )
-    capacity = found["capacity"] / reference
+    capacity = columns["capacity"] / reference
     if not 0.5 <= first / reference <= 1.5 or capacity.max() > 2:
         raise InputError(
-            f"{table.path}: {quoted(keys['capacity'])} starts at {first:g} and reaches {found['capacity'].max():g}, "
+            f"{table.path}: {quoted(keys['capacity'])} starts at {first:g} and reaches {columns['capacity'].max():g}, "
             f"where a new cell has {reference:g}. Check its unit, life.checks.capacity and life.checks.rated_ah."
         )
     order = np.lexsort((cycles, test))
@@ -115,9 +115,9 @@ def _columns(table: RawTable, checks: Checks) -> dict[str, ColumnKey]:
         }
         named = (
             name
-            for one in patterns
+            for pattern in patterns
             for name in free
-            if re.search(one, free[name]) or re.search(one, labels[name].words)
+            if re.search(pattern, free[name]) or re.search(pattern, labels[name].words)
         )
         if role not in keys and not (role == "cycles" and checks.throughput) and (name := next(named, None)):
             keys[role] = name
@@ -134,8 +134,8 @@ def _columns(table: RawTable, checks: Checks) -> dict[str, ColumnKey]:
     return keys
 
 
-def _usable_rows(table: RawTable, found: dict[str, Array]) -> tuple[NDArray[np.bool_], list[str]]:
-    age, capacity = found["cycles" if "cycles" in found else "throughput"], found["capacity"]
+def _usable_rows(table: RawTable, columns: dict[str, Array]) -> tuple[NDArray[np.bool_], list[str]]:
+    age, capacity = columns["cycles" if "cycles" in columns else "throughput"], columns["capacity"]
     kept, warnings = np.isfinite(age) & np.isfinite(capacity), list(table.warnings)
     if not kept.all():
         warnings.append(f"{table.path.name}: left out {plural((~kept).sum(), 'row')} without an age or a capacity.")

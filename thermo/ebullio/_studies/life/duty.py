@@ -141,10 +141,10 @@ def serve(case: Case, law: Life) -> Service:
 
 def _first_run(case: Case) -> tuple[Case, Run]:
     """Wear is summed over the time series, so a coarse `output_interval_s` is made finer."""
-    found = run_scenario(case)
-    interval_s = max(1.0, found.summary["duration_s"] / _MOST_ROWS)
+    run = run_scenario(case)
+    interval_s = max(1.0, run.summary["duration_s"] / _MOST_ROWS)
     if case.solver.output_interval_s <= interval_s:
-        return case, found
+        return case, run
     finer = case.model_copy(update={"solver": case.solver.model_copy(update={"output_interval_s": interval_s})})
     return finer, run_scenario(finer)
 
@@ -155,12 +155,12 @@ def _cycles_in(case: Case, use: Use) -> int:
     return repeat if isinstance(repeat, int) and use.charged > 0.5 * use.discharged > 0 else 1
 
 
-def _pace(law: Life, found: Run, repeats: int) -> tuple[Pace, Array]:
-    use, cells = Use.of(found), found.fields.field_state.shape[1]
+def _pace(law: Life, run: Run, repeats: int) -> tuple[Pace, Array]:
+    use, cells = Use.of(run), run.fields.field_state.shape[1]
     busy = float(use.hours.sum())
     hours = max(busy, 24 * repeats / law.cycles_per_day) if law.cycles_per_day else busy
     if law.powers:
-        wear, unevenness = wear_of(law, found, hours - busy, caveats.idle_c(found))
+        wear, unevenness = wear_of(law, run, hours - busy, caveats.idle_c(run))
     else:
         wear, unevenness = np.full((1, cells), float(repeats)), np.ones(cells)
     return Pace(wear / repeats, hours / 24 / repeats, use.discharged / repeats), unevenness
@@ -195,7 +195,7 @@ def _through_stage(law: Life, age: Age, paces: tuple[Pace, Pace], levels: tuple[
 def _with_aged_cells(case: Case, capacity: Array, resistance: Array) -> Case:
     """Each cell keeps its own scatter, and ages from there."""
     pack = case.pack or Pack.parse({})
-    new, own = pack.draw(1.0, 0.0).variation, {one.index: one for one in pack.cells}
+    new, own = pack.draw(1.0, 0.0).variation, {cell.index: cell for cell in pack.cells}
     factors = zip((new.capacity * capacity).tolist(), (new.resistance * resistance).tolist(), strict=True)
     cells = tuple(
         (own.get(index) or OneCell.parse({"index": index})).model_copy(update={"capacity": holds, "resistance": loses})
@@ -217,8 +217,8 @@ def _replays_heat(case: Case) -> bool:
     return case.cell is not None and isinstance(case.cell.electrical, Measured)
 
 
-def _stage(cycles: float, capacity: float, resistance: float, found: Run) -> Stage:
-    return Stage(cycles, capacity, resistance, found.summary, found.series["time_s"], found.series["max_c"])
+def _stage(cycles: float, capacity: float, resistance: float, run: Run) -> Stage:
+    return Stage(cycles, capacity, resistance, run.summary, run.series["time_s"], run.series["max_c"])
 
 
 def _early_stops(stage: Stage) -> set[str]:
@@ -228,21 +228,21 @@ def _early_stops(stage: Stage) -> set[str]:
 def _findings(law: Life, case: Case, stages: list[Stage], cycles: float | None) -> list[str]:
     if not stages[0].summary["completed"]:
         return [f"No life is given, since even new cells do not finish the duty: {stages[0].summary['stop_reason']}."]
-    found = list(caveats.of_life(law, cycles))
+    notes = list(caveats.of_life(law, cycles))
     if _replays_heat(case):
-        found.append('With model = "measured" the heat is that of the log at every age, so aged cells are not checked.')
+        notes.append('With model = "measured" the heat is that of the log at every age, so aged cells are not checked.')
     for before, stage in pairwise(stages):
         when = f"Between cycles {before.cycles:,.0f} and {stage.cycles:,.0f}"
         if before.summary["completed"] and not stage.summary["completed"]:
-            found.append(
+            notes.append(
                 f"{when} the cells stop finishing the duty: {stage.summary['stop_reason']}. "
                 "From there, wear goes on at its last pace."
             )
         elif stage.summary["completed"] and (stops := _early_stops(stage) - _early_stops(before)):
-            found.append(f"{when} a step starts to end early, so a cycle does less than was asked: {min(stops)}.")
-        found += [
+            notes.append(f"{when} a step starts to end early, so a cycle does less than was asked: {min(stops)}.")
+        notes += [
             f"{when}, ageing breaks the limit on {key}."
             for key, verdict in stage.summary["limits"].items()
             if verdict["met"] is False and before.summary["limits"][key]["met"] is not False
         ]
-    return found
+    return notes

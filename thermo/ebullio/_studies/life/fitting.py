@@ -70,7 +70,7 @@ class Fit:
         """The chosen law and, unless the case named it, all that fit as well, and the best predictor if it is near."""
         if not isinstance(self.life, Best):
             return [self.chosen]
-        first = [one for one in self.ranking[:1] if one.rmse <= _HOPELESS * self.chosen.rmse]
+        first = [candidate for candidate in self.ranking[:1] if candidate.rmse <= _HOPELESS * self.chosen.rmse]
         return list(dict.fromkeys([self.chosen, *first, *_close_fits(self.ranking)]))
 
     def measured_life(self) -> float | None:
@@ -88,14 +88,14 @@ class Fit:
         """The 95 % intervals of the plausible laws, joined."""
         ends, plausible = [], self.plausible()
         with progress("Finding the interval", len(plausible)) as report:
-            for done, one in enumerate(plausible):
+            for done, candidate in enumerate(plausible):
                 report(done)
-                if found := one.problem.interval(one.whole):
-                    ends.append(found)
-                elif one is self.chosen:
+                if bounds := candidate.problem.interval(candidate.whole):
+                    ends.append(bounds)
+                elif candidate is self.chosen:
                     return None
                 elif ends:  # a candidate that is never spent leaves the interval open
-                    ends.append((ends[0][0], End(None, one.whole.law)))
+                    ends.append((ends[0][0], End(None, candidate.whole.law)))
         lows, highs = zip(*ends, strict=True)
         return min(lows, key=lambda end: end.cycles or 0), max(highs, key=lambda end: end.cycles or math.inf)
 
@@ -112,14 +112,14 @@ class Fit:
             "fitted": self.chosen.problem.free,
             "ranking": [
                 {
-                    "model": one.name,
-                    "held_out_rmse": one.held_out_rmse,
-                    "rmse": one.rmse,
-                    "cycles_to_end_of_life": steady_life(one.whole.law),
-                    "in_interval": one in plausible,
-                    "parameters": parameters_of(one.whole.law),
+                    "model": candidate.name,
+                    "held_out_rmse": candidate.held_out_rmse,
+                    "rmse": candidate.rmse,
+                    "cycles_to_end_of_life": steady_life(candidate.whole.law),
+                    "in_interval": candidate in plausible,
+                    "parameters": parameters_of(candidate.whole.law),
                 }
-                for one in self.ranking
+                for candidate in self.ranking
             ],
         }
 
@@ -147,8 +147,8 @@ class Fit:
             )
         if data.tests_c.size > 1 and not self.law.feels_temperature:
             yield f"The checks are at {data.tests_c.size} temperatures, which the fitted law does not tell apart."
-        if self.law.feels_temperature and data.tests_c.size > 1 and (found := chosen.whole.estimate):
-            energy = found.parameters.get(ENERGY)
+        if self.law.feels_temperature and data.tests_c.size > 1 and (estimate := chosen.whole.estimate):
+            energy = estimate.parameters.get(ENERGY)
             if energy and not energy.identifiable:
                 yield f"The activation energy could be anywhere from {energy.low:.0f} to {energy.high:.0f} kJ/mol."
         if chosen.rmse > _NOTABLE_RMSE and chosen.problem.streakiness(chosen.whole) > _MISSHAPEN:
@@ -190,7 +190,7 @@ def fit_checks(life: Life) -> Fit:
         is_early[own] = data.cycles[own] <= np.quantile(data.cycles[own], 1 - life.checks.held_out)
 
     problems = [Problem(law, data) for law in _candidate_laws(life, data)]
-    fewest = min(one.count for one in problems) if isinstance(life, Best) else problems[0].count
+    fewest = min(problem.count for problem in problems) if isinstance(life, Best) else problems[0].count
     if data.cycles.size <= fewest:
         raise InputError(f"{life.checks.file}: {data.cycles.size} checks are too few to fit {fewest} values.")
     ranking = []
@@ -200,7 +200,7 @@ def fit_checks(life: Life) -> Fit:
             if data.cycles.size > problem.count:
                 ranking.append(_tried(problem, is_early))
     named = ranking[0]
-    ranking.sort(key=lambda one: (one.held_out_rmse is None, one.held_out_rmse or one.rmse))
+    ranking.sort(key=lambda candidate: (candidate.held_out_rmse is None, candidate.held_out_rmse or candidate.rmse))
     return Fit(life, data, is_early, ranking, _close_fits(ranking)[0] if isinstance(life, Best) else named)
 
 
@@ -245,6 +245,6 @@ def _tried(problem: Problem, is_early: NDArray[np.bool_]) -> Candidate:
 
 def _close_fits(ranking: list[Candidate]) -> list[Candidate]:
     """The laws that the whole set of checks does not rule out. A few held-out checks can flatter a wrong law."""
-    closest = min(ranking, key=lambda one: one.whole.squares)
+    closest = min(ranking, key=lambda candidate: candidate.whole.squares)
     most = closest.whole.squares + closest.problem.allowance(closest.whole)
-    return [one for one in ranking if one.whole.squares <= most]
+    return [candidate for candidate in ranking if candidate.whole.squares <= most]

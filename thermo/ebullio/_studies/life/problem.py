@@ -56,7 +56,7 @@ class Problem:
     def solve(self, rows: NDArray[np.bool_] | None = None) -> Solution:
         """The best of a few starts, since a law with two rates has more than one minimum."""
         starts = _STARTS.get(self.law.model, ({},))
-        return min((self._from(self._start(start), rows) for start in starts), key=lambda one: one.squares)
+        return min((self._from(self._start(start), rows) for start in starts), key=lambda fitted: fitted.squares)
 
     def errors(self, values: Values) -> Array:
         fade = self._law_at(values).model_copy(update={"initial_capacity": None})
@@ -118,19 +118,21 @@ class Problem:
 
     def _from(self, start: Values, rows: NDArray[np.bool_] | None, pin: tuple[float, float] | None = None) -> Solution:
         def errors(values: Values) -> list[Series]:
-            found = self.errors(values)[slice(None) if rows is None else rows]
+            misfits = self.errors(values)[slice(None) if rows is None else rows]
             if pin:
                 cycles, weight = pin
                 miss = self._law_at(values).steady_capacity(np.array([cycles])) - self.law.end_of_life
-                found = np.append(found, weight * miss)
-            return [Series("capacity", found)]
+                misfits = np.append(misfits, weight * miss)
+            return [Series("capacity", misfits)]
 
-        found = None
+        estimated = None
         with np.errstate(over="ignore", invalid="ignore"):  # the search steps back from a trial that overflows
             if self.count:
-                found = estimate(errors, [self._parameter(*pair) for pair in start.items()], step=1e-6, most_trials=80)
-        values = found.values if found else {}
-        return Solution(self._law_at(values), values, float(np.sum(errors(values)[0].error ** 2)), found)
+                estimated = estimate(
+                    errors, [self._parameter(*pair) for pair in start.items()], step=1e-6, most_trials=80
+                )
+        values = estimated.values if estimated else {}
+        return Solution(self._law_at(values), values, float(np.sum(errors(values)[0].error ** 2)), estimated)
 
     def _start(self, own: Values) -> Values:
         usual = {key: own.get(key, _RANGES[key][0]) for key in self.free}

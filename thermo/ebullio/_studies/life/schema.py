@@ -125,8 +125,9 @@ class Life(Family):
         hours = 24 / self.cycles_per_day if self.cycles_per_day else 2 * self.depth_of_discharge / self.c_rate
         working = self.depth_of_discharge / self.c_rate
         a_cycle = (
-            working * self.wear_an_hour(one, self.c_rate, at_c) + (hours - working) * self.wear_an_hour(one, 0.0, at_c)
-            for one in range(len(self.powers))
+            working * self.wear_an_hour(mechanism, self.c_rate, at_c)
+            + (hours - working) * self.wear_an_hour(mechanism, 0.0, at_c)
+            for mechanism in range(len(self.powers))
         )
         return self.capacity(np.array([cycles * wear for wear in a_cycle]))
 

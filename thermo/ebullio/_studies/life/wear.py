@@ -22,12 +22,12 @@ class Use(NamedTuple):
     """Positive in a discharge, and over the new cell's capacity."""
 
     @classmethod
-    def of(cls, found: Run) -> "Use":
-        cell, pack = found.scenario.cell, found.scenario.pack
+    def of(cls, run: Run) -> "Use":
+        cell, pack = run.scenario.cell, run.scenario.pack
         assert cell and cell.electrical  # noqa: PT018
         one_c = cell.electrical.capacity_ah * (pack.parallel if pack else 1)
         # A row belongs to the step that ends there, so the later row is the one that is true of a whole interval.
-        return cls(np.diff(found.series["time_s"]) / 3600, found.series["current_a"][1:] / one_c)
+        return cls(np.diff(run.series["time_s"]) / 3600, run.series["current_a"][1:] / one_c)
 
     @property
     def discharged(self) -> float:
@@ -45,14 +45,14 @@ class Wear(NamedTuple):
     """[cells]: the loss at the most worn point of a jellyroll over that at the least worn."""
 
 
-def wear_of(law: Life, found: Run, idle_hours: float = 0.0, idle_c: float = 25.0) -> Wear:
+def wear_of(law: Life, run: Run, idle_hours: float = 0.0, idle_c: float = 25.0) -> Wear:
     """Each volume of a jellyroll wears at its own temperature, and a cell's loss is the mean of theirs."""
-    fields, solver, cell = found.fields, found.scenario.solver, found.scenario.cell
+    fields, solver, cell = run.fields, run.scenario.solver, run.scenario.cell
     assert cell
     mesh = mesh_of(cell, solver)
     on_grid = mesh.average(mesh.heat_share[0])
     inside = np.flatnonzero(on_grid)
-    weights, use = on_grid[inside], Use.of(found)
+    weights, use = on_grid[inside], Use.of(run)
     basis = None if fields.basis is None else fields.basis[:, inside]
 
     def jellyroll_c(snapshot: int) -> Array:
@@ -62,7 +62,7 @@ def wear_of(law: Life, found: Run, idle_hours: float = 0.0, idle_c: float = 25.0
     mean_c = np.array([jellyroll_c(snapshot) @ weights for snapshot in range(fields.time_s.size)])
     local = np.zeros((len(law.powers), mean_c.shape[1], inside.size))
     for mechanism, volumes in enumerate(local):
-        evenly, typical_rate = _at_mean_temperature(law, mechanism, found, use, mean_c)
+        evenly, typical_rate = _at_mean_temperature(law, mechanism, run, use, mean_c)
         for snapshot in np.flatnonzero(evenly.any(axis=1)).tolist():
             c_rate = np.maximum(typical_rate[snapshot, :, None], 1e-9)
             here = law.wear_an_hour(mechanism, c_rate, jellyroll_c(snapshot))
@@ -76,15 +76,15 @@ def wear_of(law: Life, found: Run, idle_hours: float = 0.0, idle_c: float = 25.0
     return Wear((loss @ weights) ** (1 / powers), unevenness)
 
 
-def _at_mean_temperature(law: Life, mechanism: int, found: Run, use: Use, mean_c: Array) -> tuple[Array, Array]:
+def _at_mean_temperature(law: Life, mechanism: int, run: Run, use: Use, mean_c: Array) -> tuple[Array, Array]:
     """The wear of an evenly warm cell, and the C-rate that is typical of it, both as [snapshots, cells].
 
     The current changes far faster than the field. So wear is summed on the fine time series, and each interval's is
     shared between the snapshots on either side, whose fields then say how it is spread through the cell.
     """
-    snapshots_s, rows_s = found.fields.time_s, found.series["time_s"]
+    snapshots_s, rows_s = run.fields.time_s, run.series["time_s"]
     middle_s = (rows_s[1:] + rows_s[:-1]) / 2
-    shares_s, shares = _current_shares(found)
+    shares_s, shares = _current_shares(run)
     wear, moment = np.zeros_like(mean_c), np.zeros_like(mean_c)
     for rows in _batches(middle_s.size, mean_c.shape[1]):
         c_rate = np.maximum(use.c_rate[rows, None] * _between(shares_s, shares, middle_s[rows]), 0)
@@ -96,9 +96,9 @@ def _at_mean_temperature(law: Life, mechanism: int, found: Run, use: Use, mean_c
     return wear, np.divide(moment, wear, out=np.zeros_like(wear), where=wear > 0)
 
 
-def _current_shares(found: Run) -> tuple[Array, Array]:
+def _current_shares(run: Run) -> tuple[Array, Array]:
     """Times, and each cell's current over the mean cell's at them."""
-    if (cells := found.cells) is not None:
+    if (cells := run.cells) is not None:
         mean_a = cells.current_a.mean(axis=1)
         loaded = mean_a > max(_LOADED * mean_a.max(), 1e-9)
         if loaded.any():
