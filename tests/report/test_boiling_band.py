@@ -41,7 +41,7 @@ def test_a_pass_that_relies_on_boiling_is_amber_and_says_so_once(bath):
 
 def test_only_a_figure_that_needs_the_band_simulates_it(bath, monkeypatch):
     runs = []
-    monkeypatch.setattr(band, "run", lambda case: runs.append(case) or bath.result._run)
+    monkeypatch.setattr(band, "run_scenario", lambda case: runs.append(case) or bath.result._run)
     result = ebullio.simulate(bath.result.case)
     assert str(result)
     assert "boiling_band" in result.figure_names
@@ -61,7 +61,7 @@ def test_bounds_that_are_slow_pointless_or_failing_are_left_out(bath, monkeypatc
     def failing(case):
         raise ebullio.SolverError("No solution.")
 
-    monkeypatch.setattr(band, "run", failing)
+    monkeypatch.setattr(band, "run_scenario", failing)
     cold = ebullio.simulate(bath.result.case.replace({"load.steps": "Heat at 0.1 W for 10 s"}))
     for found, cost_s, why in (
         (bath.result, 2 * band.LONGEST_RUN_S, "slow to run"),

@@ -81,6 +81,13 @@ def test_a_caution_of_an_earlier_setting_stays_and_is_said_once():
     assert sum("on the condenser" in text for text in simulation.result().summary["cautions"]) == 1
 
 
+def test_a_change_before_the_first_step_holds_from_the_start():
+    simulation = ebullio.Simulation(block.case())
+    row = simulation.step(100, heat_w=3, set={"cooling.h_w_m2k": 10, "conditions.ambient_c": 0})
+    assert (row["mean_c"], row["ambient_c"]) == pytest.approx((block.after(20, 100, 3, 10, 0), 0), abs=0.01)
+    assert simulation.result().timeseries["ambient_c"].tolist() == [20] + [0] * 100
+
+
 def test_a_faces_own_value_changes_apart_from_the_others():
     simulation = ebullio.Simulation(block.case(cooling={"kind": "fixed", "h_w_m2k": 50, "top": {"h_w_m2k": 50}}))
     simulation.step(10, heat_w=3)

@@ -155,6 +155,32 @@ def test_what_ends_a_run_ends_a_simulation_until_it_is_restored(trip, load, reas
     assert simulation.step(1)["time_s"] == 1
 
 
+def test_a_power_that_fails_within_a_step_gives_the_row_of_that_moment():
+    falling = block.BATTERY | {"ocv_v": {"soc": [0, 1], "value": [2, 4]}}
+    simulation = ebullio.Simulation(block.case(cell=block.CELL | {"electrical": falling}))
+    row = simulation.step(600, power_w=112.5)
+    assert simulation.stop_reason == "the pack cannot deliver the power asked"
+    # The most that a source behind a resistance can give is U² / 4R, which is this power at 3 V.
+    assert (row["time_s"], row["soc"]) == pytest.approx((simulation.time_s, 0.5), abs=0.002)
+
+
+def test_a_failure_within_a_step_keeps_what_was_solved(own_kinds_forgotten):
+    class Fragile(ebullio.Cooling):
+        kind: str = "fragile"
+
+        def flux(self, wall_c, ambient_c, wall):
+            if wall_c.max() > 40:
+                raise ZeroDivisionError
+            return 0 * wall_c
+
+    simulation = ebullio.Simulation(block.case(cooling=Fragile()))
+    with pytest.raises(ZeroDivisionError):
+        simulation.step(1000, heat_w=3)
+    last = simulation.result().timeseries.iloc[-1]
+    assert last["time_s"] == simulation.time_s > 0
+    assert last["mean_c"] == pytest.approx(20 + 3 * simulation.time_s / block.CAPACITY_J_K)
+
+
 def test_a_log_gives_only_the_start(tmp_path):
     (tmp_path / "log.csv").write_text("time_s,current_a,surface_c\n0,1,31\n10,1,32\n20,1,33\n")
     simulation = ebullio.Simulation(block.case(load={"log": tmp_path / "log.csv", "discharge_sign": "positive"}))

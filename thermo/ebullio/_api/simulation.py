@@ -2,32 +2,33 @@
 
 import json
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
+from contextlib import nullcontext
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from ebullio._api.arguments import number
 from ebullio._api.cases import as_case
 from ebullio._api.result import Result
-from ebullio._base import overrides
+from ebullio._api.settings import Settings, Values, leaves, updated
 from ebullio._base.errors import InputError, quoted
 from ebullio._base.packing import pack, unpack
 from ebullio._base.progress import progress
 from ebullio._base.schema import FORMAT, Model, check_format, dump
 from ebullio._cell.electrical import Measured
-from ebullio._cooling.strategy import Cooling, Findings
+from ebullio._cooling.strategy import Findings
 from ebullio._loads.segment import LONGEST_S, MOST_ROWS
 from ebullio._report.labels import duration
 from ebullio._simulation.build import build
 from ebullio._simulation.scenario import model_of
 from ebullio._simulation.start import clock_start_s, start_of
 from ebullio._simulation.step_log import LOAD_KEYS, ConstantLoad
-from ebullio._simulation.stepping import Change, SteppedRun
+from ebullio._simulation.stepping import SteppedRun
 from ebullio._simulation.validate import check_row_count, check_segment, check_tables
 from ebullio._solver.integrator import INSTANT_S
 from ebullio._studies.case import STUDIES, Case
 
-_AMBIENT = "conditions.ambient_c"
 _LARGEST_LOAD = 1e9
 _LONG_STEP_S = 60.0  # a shorter one is not worth the cost of setting up a progress bar
 
@@ -62,11 +63,8 @@ class Simulation:
         self._case, notes = _without_load(as_case(case))
         self._setup = build(self._case, 0.0, notes)
         self._run = SteppedRun(self._setup)
-        others = dict.fromkeys(set(Case.model_fields) - {"cooling", "conditions"})
-        self._hardware = self._case.replace(others)  # a case this small is quick to change
-        self._settings: dict[str, Any] = {}
-        """Every value that has been set, by its path, in the order in which each was last set."""
-        self._identity = json.dumps(_identity(self._setup.scenario))
+        self._settings = Settings(self._case, self._setup.initial.wall.ambient_c)
+        self._values: Values = {}
         self._cost_s = 0.0
 
     @property
@@ -121,16 +119,17 @@ class Simulation:
         """
         began_s = time.thread_time()
         seconds, load = self._checked_seconds(seconds), self._checked_load(current_a, power_w, heat_w)
-        settings, change = self._change(set) if set is not None else (self._settings, None)
-        changes = self._run.changes
+        values, hardware = self._values if set is None else updated(self._values, set), self._run.hardware
+        change = None if repr(values) == repr(self._values) else self._settings.change(values, self._values)
+        if change and (change.cooling, change.ambient_c) == (hardware.cooling, self._run.log.ambient_c):
+            self._values, change = values, None
+        changes = hardware.changes
         try:
-            if seconds < _LONG_STEP_S:
-                return self._run.step(seconds, load, change)
-            with progress("Simulating", seconds) as report:
+            with progress("Simulating", seconds) if seconds >= _LONG_STEP_S else nullcontext() as report:
                 return self._run.step(seconds, load, change, report)
         finally:
-            if self._run.changes > changes:
-                self._settings = settings
+            if hardware.changes > changes:  # even if the solver then failed
+                self._values = values
             self._cost_s += time.thread_time() - began_s
 
     def state(self) -> dict[str, Any]:
@@ -155,7 +154,7 @@ class Simulation:
         >>> simulation.time_s
         0.0
         """
-        data = {"case": self._identity, "settings": self._settings, "run": self._run.saved()}
+        data = {"case": self._identity, "settings": self._values, "run": self._run.saved()}
         return {"format": FORMAT, "time_s": self.time_s, "data": pack(data)}
 
     def restore(self, state: Mapping[str, Any]) -> None:
@@ -177,13 +176,13 @@ class Simulation:
         try:
             data = unpack(state["data"])
             self._check_is_same_case(data["case"])
-            settings = dict(data["settings"])
-            run = SteppedRun.restored(self._setup, data["run"], self._with(settings)[0])
+            values = dict(data["settings"])
+            run = SteppedRun.restored(self._setup, data["run"], self._settings.change(values, values).cooling)
         except InputError:
             raise
         except (ValueError, LookupError, TypeError, AttributeError, ArithmeticError, RecursionError) as error:
             raise InputError(f"This state is damaged ({error}).") from None
-        self._run, self._settings = run, settings
+        self._run, self._values = run, values
 
     def result(self) -> Result:
         """The run so far, with its summary, verdict, figures and report. Stepping can go on afterwards.
@@ -208,6 +207,10 @@ class Simulation:
         name, stop = f" {self._case.name!r}" * bool(self._case.name), f", stopped ({self.stop_reason})"
         return f"<Simulation{name} at {duration(self.time_s)}{stop * bool(self.stop_reason)}>"
 
+    @cached_property
+    def _identity(self) -> str:
+        return json.dumps(_physical_tables(self._setup.scenario), default=repr)
+
     def _checked_seconds(self, given: object) -> float:
         seconds = number("seconds", given)
         if not INSTANT_S <= seconds <= LONGEST_S - self.time_s:
@@ -229,40 +232,11 @@ class Simulation:
             check_segment(load.segment(), self._setup.system.battery.nominal)
         return load
 
-    def _change(self, given: Mapping[str, Any]) -> tuple[dict[str, Any], Change | None]:
-        """All the settings with these added, and what that changes."""
-        if not isinstance(given, Mapping):
-            raise InputError(f'set = {quoted(given)}: give a dict of paths and values, as in {{"{_AMBIENT}": 30}}.')
-        values = dict(_leaves(given))
-        # The order counts: of two alternatives, such as a speed and a flow, the later one holds.
-        settings = {path: value for path, value in self._settings.items() if path not in values} | values
-        if repr(settings) == repr(self._settings):
-            return settings, None
-        cooling, ambient_c = self._with(settings)
-        if (cooling, ambient_c) == (self._run.cooling, self._run.log.ambient_c):
-            self._settings = settings
-            return settings, None
-        new = {path: value for path, value in values.items() if self._settings.get(path, ...) != value} or values
-        text = ", ".join(f"{path} = {_shown(value)}" for path, value in new.items())
-        return settings, Change(cooling, ambient_c, text)
-
-    def _with(self, settings: Mapping[str, Any]) -> tuple[Cooling, float]:
-        """The cooling and the ambient under these settings."""
-        for path, value in settings.items():
-            if path != _AMBIENT and not path.startswith("cooling."):
-                if not path.startswith("load."):
-                    self._case.replace({path: value})  # a mistake in the key has a better message
-                raise InputError(f"{path} cannot change during a run. Only {_AMBIENT} and keys of [cooling] can.")
-        case = self._hardware.replace(settings) if settings else self._hardware
-        assert case.cooling is not None
-        ambient_c = case.conditions.ambient_c
-        return case.cooling, self._setup.initial.wall.ambient_c if ambient_c is None else ambient_c
-
     def _check_is_same_case(self, identity: str) -> None:
         if identity != self._identity:
             # Through the schema, so that a key which a later release adds has its default in both.
-            theirs, ours = _identity(Case.parse(json.loads(identity))), json.loads(self._identity)
-            theirs, ours = dict(_leaves(theirs)), dict(_leaves(ours))
+            theirs, ours = _physical_tables(Case.parse(json.loads(identity))), json.loads(self._identity)
+            theirs, ours = dict(leaves(theirs)), dict(leaves(ours))
             if differing := [path for path in theirs | ours if theirs.get(path) != ours.get(path)]:
                 raise InputError(f"This state belongs to another case: {differing[0]} differs.")
 
@@ -285,21 +259,6 @@ def _without_load(case: Case) -> tuple[Case, Findings]:
     return case.replace(changes), notes
 
 
-def _identity(case: Model) -> dict[str, Any]:
+def _physical_tables(case: Model) -> dict[str, Any]:
     """The tables that a state depends on."""
     return {name: table for name, table in dump(case).items() if name not in ("format", "name", "limits")}
-
-
-def _leaves(tables: Mapping[Any, Any], keys: overrides.Keys = ()) -> Iterator[tuple[str, Any]]:
-    """Each single value with its whole path. The keys at the top are dotted paths themselves."""
-    for key, given in tables.items():
-        below = (*keys, str(key)) if keys else overrides.split_path(str(key))
-        value = given if isinstance(given, Mapping) else dump(given, given_only=True)
-        if isinstance(value, Mapping):
-            yield from _leaves(value, below)
-        else:
-            yield overrides.join_path(below), value
-
-
-def _shown(value: object) -> str:
-    return f"{value:g}" if isinstance(value, float) else "its default" if value is None else quoted(value)

@@ -63,12 +63,13 @@ class StepLog:
         self._rows.extend(row[name] for name in self._names)
 
     def add_load(self, time_s: float, load: ConstantLoad) -> None:
-        self._loads.extend((time_s, _CONTROLS.index(load.control), load.value))
+        if load != self.load:
+            self._loads.extend((time_s, _CONTROLS.index(load.control), load.value))
 
     def add_ambient(self, time_s: float, value_c: float) -> None:
-        # The row at this time belongs to the step that ended.
-        time_s = max(time_s, self._ambient[-2])
-        self._ambient.extend((time_s, self.ambient_c, np.nextafter(time_s, np.inf), value_c))
+        if value_c != self.ambient_c:
+            time_s = max(time_s, self._ambient[-2])  # and the row at this time belongs to the step that ended
+            self._ambient.extend((time_s, self.ambient_c, np.nextafter(time_s, np.inf), value_c))
 
     def last_row(self) -> dict[str, float]:
         row = dict(zip(self._names, self._rows[-len(self._names) :], strict=True))

@@ -279,7 +279,8 @@ def estimate(
     for parameter in parameters:
         if not (parameter.low <= parameter.start <= parameter.high and parameter.low < parameter.high):
             raise InputError(
-                f"{parameter.name} starts at {parameter.start:g}, which must be within {parameter.low:g} to {parameter.high:g}."
+                f"{parameter.name} starts at {parameter.start:g}, which must be within {parameter.low:g} to "
+                f"{parameter.high:g}."
             )
     with progress(description) as report:
 

@@ -185,7 +185,8 @@ def _by_name(kind: str, columns: list[Column], notes: Notes) -> Column | None:
         or candidate.name.endswith(" #2")
     )
     if not all(_same_readings(first, candidate) for candidate in candidates):
-        message = f"{listed(column.name for column in (first, *candidates))} could each be the {kind}. Choose with columns.{kind}."
+        names = listed(column.name for column in (first, *candidates))
+        message = f"{names} could each be the {kind}. Choose with columns.{kind}."
         (notes.doubt if kind == "current" and best < BY_UNIT else notes.warn)(message)
         if best >= BY_WORD and not first.label.words.startswith(kind):
             return None

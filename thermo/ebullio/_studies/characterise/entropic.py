@@ -168,8 +168,8 @@ def measure_entropic(draft: Draft, slopes: Sequence[Slope]) -> None:
         )
     if soc[0] > 0.15 or soc[-1] < 0.85 or np.diff(soc).max() > 0.26:
         draft.notes.warnings.append(
-            f"dU/dT is measured only at a state of charge of {', '.join(f'{point:g}' for point in soc)}. It is taken as "
-            "linear between and level beyond, but a real cell's changes sign and is largest near empty."
+            f"dU/dT is measured only at a state of charge of {', '.join(f'{point:g}' for point in soc)}. It is taken "
+            "as linear between and level beyond, but a real cell's changes sign and is largest near empty."
         )
     keys = ("name", "soc", "mv_k", "half_width_mv_k", "drift_removed")
     draft.report(

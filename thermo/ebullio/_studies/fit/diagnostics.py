@@ -35,8 +35,8 @@ def _unidentifiable(calibration: Calibration) -> Iterator[str]:
         group = [unknowns[name] for name in names]
         if len(group) > 1:
             yield (
-                f"The data cannot tell {_listed(unknown.label for unknown in group)} apart: other sets of these values fit "
-                f"about as well. Fix one at a known value, or measure more. {_tests(group)}"
+                f"The data cannot tell {_listed(unknown.label for unknown in group)} apart: other sets of these "
+                f"values fit about as well. Fix one at a known value, or measure more. {_tests(group)}"
             )
         elif math.isclose((fitted := calibration.estimate.parameters[names[0]]).value, group[0].parameter.start):
             yield (
@@ -67,7 +67,8 @@ def _unusual(calibration: Calibration) -> Iterator[str]:
         fitted, (low, high) = calibration.estimate.parameters[unknown.parameter.name], unknown.kind.usual
         if not low <= fitted.value <= high and not fitted.on_bound:
             yield (
-                f"At {fitted.value:.3g}, {unknown.label} is outside the usual {low:g} to {high:g}. {excuse} {unknown.kind.test}"
+                f"At {fitted.value:.3g}, {unknown.label} is outside the usual {low:g} to {high:g}. {excuse} "
+                f"{unknown.kind.test}"
             )
     low, high = USUAL_HEAT_CAPACITY_J_CM3K
     for run in calibration.predictions:
