@@ -9,6 +9,7 @@ from ebullio._conduction.mesh import Mesh
 from ebullio._conduction.window import ALL, WallSample, Window
 
 _SPAN_K = 12.0  # the differences within a cell that the tolerance is meant for
+_LARGE = 5000  # values a knot, past which a loop over the knots is faster than one large temporary array
 
 
 class FastConduction:
@@ -151,8 +152,16 @@ class ExactSolution:
         moved = values[:, -1:] * (offset_rise @ modes.cooling)
         moved += values[:, :-1]
         states = (moved.reshape(-1, size) @ matrix[:size]).reshape(*moved.shape[:2], -1)
-        states += window.offset @ matrix[size:]
-        states += self._decay.progress[knots, None, None] * (offset_rise @ matrix[size:])
+        at_start, rise, progress = (
+            window.offset @ matrix[size:],
+            offset_rise @ matrix[size:],
+            self._decay.progress[knots],
+        )
+        if rise.size < _LARGE:
+            states += at_start + progress[:, None, None] * rise
+        else:
+            for at_knot, fraction in zip(states, progress, strict=True):
+                at_knot += at_start + fraction * rise
         if window.ambient_correction is not None:
             states += (window.ambient_correction[knots] @ matrix[size:])[:, None]
         return states

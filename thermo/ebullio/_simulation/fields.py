@@ -64,8 +64,10 @@ class Fields:
 
     def peak_outside_c(self) -> float:
         """The highest temperature on the side or the ends of the hottest cell."""
-        grids = self.of_hottest()
-        return float(max(grids[:, :, -1].max(), grids[:, [0, -1]].max()))
+        outside = np.zeros((self.z_mm.size, self.r_mm.size), dtype=bool)
+        outside[:, -1] = outside[[0, -1]] = True
+        hottest, points = self.field_state[np.arange(self.time_s.size), self.hottest], np.flatnonzero(outside)
+        return float((hottest[:, points] if self.basis is None else hottest @ self.basis[:, points]).max())
 
     def of_cell(self, cell: int) -> Array:
         """[snapshots, z, r]."""
