@@ -1,4 +1,4 @@
-"""Write docs/validation.md and its figures, by running every validation. It takes about five minutes.
+"""Write docs/validation.md and its figures, by running every validation. It takes about ten minutes.
 
 EBULLIO_DATA=FOLDER make validation
 """
