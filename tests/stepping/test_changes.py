@@ -32,7 +32,7 @@ def test_a_failed_condenser_leaves_the_heat_in_the_vessel():
     assert result.summary["energy_error"] < 1e-6
     event = {"time_s": 3000, "kind": "change", "cell": None, "cause": "cooling.condenser.ua_w_k = 0"}
     assert result.summary["events"] == [event]
-    assert any("changed 1 time during the run" in text for text in result.summary["warnings"])
+    assert any("1 change during the run" in text for text in result.summary["warnings"])
     assert result.case.cooling.condenser.ua_w_k == 2
 
 
@@ -48,7 +48,10 @@ def test_a_lower_pressure_flashes_off_the_heat_above_the_new_boiling_point(tmp_p
     assert row["boiled_off_g"] == pytest.approx(1e3 * heat_j / boiling.latent_heat, rel=1e-4)
     result = simulation.result()
     assert result.summary["energy_error"] < 1e-6
-    assert "the case alone does not repeat this run" in result.save(tmp_path).read_text(encoding="utf-8")
+    head, rest = result.save(tmp_path).read_text(encoding="utf-8").split("Through the run", 1)
+    assert "bath of R1336mzz(Z) at the start" in head
+    assert "are those of the start" in head
+    assert "the case alone does not repeat this run" in rest
 
 
 @pytest.mark.parametrize(
@@ -112,7 +115,7 @@ def test_a_controller_that_always_changes_leaves_room_for_other_events():
         simulation.step(1, heat_w=3 * (step > 101) * 10, set={"cooling.h_w_m2k": 60 + step})
     summary = simulation.result().summary
     assert [event["kind"] for event in summary["events"]] == ["change"] * 100 + ["warning"]
-    assert any("120 times" in text and "the first 100" in text for text in summary["warnings"])
+    assert any("120 changes" in text and "the first 100" in text for text in summary["warnings"])
 
 
 @pytest.mark.parametrize(

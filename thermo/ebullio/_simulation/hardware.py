@@ -67,8 +67,8 @@ class Hardware:
         if self.changes:
             listed = "them" if self.changes <= _MOST_LISTED else f"the first {_MOST_LISTED}"
             findings.warnings.append(
-                f"The hardware or the ambient was changed {plural(self.changes, 'time')} during the run. The case "
-                f"describes the start, and does not repeat the changes. The events list {listed}."
+                f"The hardware or the ambient had {plural(self.changes, 'change')} during the run. The case describes "
+                f"the start, and does not repeat the changes. The events list {listed}."
             )
         findings.add(self.system.cooler.findings(self._recorder.history(), state.wall.cooler))
         if not self._period_start:

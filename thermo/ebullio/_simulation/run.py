@@ -10,6 +10,7 @@ from ebullio._geometry.arrangement import Arrangement
 from ebullio._loads.route import Route
 from ebullio._simulation.build import Setup, build, nominal_of
 from ebullio._simulation.comparison import Compared, Comparison
+from ebullio._simulation.events import CHANGE
 from ebullio._simulation.fields import CellHistory, Fields
 from ebullio._simulation.programme import Ending, ProgrammeRunner
 from ebullio._simulation.recorder import Recorder
@@ -35,6 +36,11 @@ class Run:
     arrangement: Arrangement | None = None
     profile: "Profile | None" = None
     """The camera's, with its outline and its patches."""
+
+    @property
+    def has_changes(self) -> bool:
+        """Whether the hardware or the ambient was changed, so that the case describes only the start."""
+        return any(event["kind"] == CHANGE for event in self.summary["events"])
 
 
 def run_scenario(scenario: Scenario) -> Run:

@@ -16,7 +16,6 @@ from ebullio._cooling.wall import Wall
 from ebullio._correlations.boiling import critical_heat_flux
 from ebullio._fluids.fluid import Fluid, get_fluid
 from ebullio._simulation.build import mesh_of
-from ebullio._simulation.events import CHANGE
 from ebullio._simulation.run import Run, run_scenario
 
 ROUGH_UM = 10.0
@@ -73,7 +72,7 @@ def study_band(run: Run, cost_s: float = 0.0) -> Band:
     curve = _curve(run, boiler, surfaces["rough"])
     if run.series["superheat_k"].max() <= 0:
         return Band(curve, {}, "The wall stays under the boiling point, so its finish makes no difference.")
-    if run.scenario.load is None or any(event["kind"] == CHANGE for event in run.summary["events"]):
+    if run.scenario.load is None or run.has_changes:
         return Band(curve, {}, "The bounds on boiling are left out, since the case alone does not repeat this run.")
     is_slow = cost_s > LONGEST_RUN_S and run.scenario.solver.method == "fast"
     if is_slow or run.fields.field_state.shape[1] > MOST_CELLS:

@@ -41,6 +41,7 @@ _MOST_READINGS = 12
 _MOST_EVENTS = 40
 _HOTTEST_CELLS = 5
 _MOST_TRAVEL = 8  # of the state of charge, over its range
+_CHANGED = "The surroundings and the cooling above are those of the start. The events list what was changed later."
 
 Blocks = Iterator[Block | None]
 
@@ -57,7 +58,8 @@ class _Report:
     def blocks(self) -> Blocks:
         run, summary, sections = self._run, self._summary, self._figures.sections
         warnings = other_warnings(summary)
-        yield overview(topics_of(run.scenario) | ({"Limits": ""} if summary["limits"] else {}))  # the table has them
+        topics = topics_of(run.scenario) | ({"Limits": ""} if summary["limits"] else {})  # the table has them
+        yield overview(topics | {"Changes": _CHANGED * run.has_changes})
         yield limits_table(summary)
         yield KeyFigures.of(summary, headline_keys(run)[:_MOST_KEYS])
         yield _pointer(len(warnings))

@@ -66,7 +66,7 @@ def subtitle(run: Run) -> str:
     cell = case.cell.name or f"A cell of {case.cell.diameter_mm:g} × {case.cell.height_mm:g} mm"
     if case.pack and case.pack.count > 1:
         cell = f"{case.pack.series}S{case.pack.parallel}P of {case.cell.name or cell[0].lower() + cell[1:]}"
-    cooling = [cooling_name(case.cooling)] if case.cooling else []
+    cooling = [cooling_name(case.cooling) + " at the start" * run.has_changes] if case.cooling else []
     return " · ".join([cell, *cooling, labels.duration(run.summary["duration_s"])])
 
 
