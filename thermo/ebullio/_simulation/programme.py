@@ -83,6 +83,7 @@ class ProgrammeRunner:
                 return advance.reached
             if end_s == math.inf:
                 stall.check(self.state.time_s, advance.margins)
+            del advance  # a large pack's window is too large to keep while the next is solved
         return None
 
     def _early_ending(self, segment: Segment, reached: Margin | None) -> Ending | None:
