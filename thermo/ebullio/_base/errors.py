@@ -2,6 +2,7 @@
 
 import difflib
 import importlib
+import re
 import unicodedata
 from collections.abc import Iterable
 from types import ModuleType
@@ -24,6 +25,11 @@ def quoted(value: object, longest: int = 80) -> str:
 
 def plural(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def without_numbers(note: str) -> str:
+    """Notes that differ only in their numbers are of one kind, and give the same text here."""
+    return re.sub(r"-?\d[\d,.]*(e[-+]\d+)?", "", note)
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

@@ -109,3 +109,9 @@ class Wall:
     def only(self, names: Collection[str]) -> "Wall":
         kept = np.isin(self.face, list(names))
         return replace(self, face=self.face[kept], area_m2=self.area_m2[kept], r_m=self.r_m[kept], z_m=self.z_m[kept])
+
+
+def without_face(key: str) -> str:
+    """A summary's key, less the face that it starts with, if any."""
+    face, _, rest = key.partition("_")
+    return rest if face in FACES else key

@@ -10,13 +10,19 @@ from ebullio._base.outputs import SUMMARY
 from ebullio._base.overrides import join_path, look_up
 from ebullio._base.schema import Model
 from ebullio._cooling.strategy import Cooling
-from ebullio._cooling.wall import FACES
+from ebullio._cooling.wall import FACES, without_face
 
 
 def summary_keys() -> list[str]:
     """The numbers that a summary can hold, with those of the user's own strategies."""
     own = [key for strategy in Cooling.members.values() for key in getattr(strategy, "reports", ())]
     return list(dict.fromkeys([*(key for key, output in SUMMARY.items() if output.can_limit), *own]))
+
+
+def is_summary_key(key: str) -> bool:
+    """Whether it is one of `summary_keys`, such a number of one face, or a sensor's."""
+    known = summary_keys()
+    return key in known or key.startswith("sensors.") or without_face(key) in known
 
 
 class Limit(Model):
@@ -53,11 +59,10 @@ def _slack(bound: float) -> float:
 def _by_summary_key(given: Any) -> Any:
     if not isinstance(given, Mapping):
         return given
-    limits, known = dict(_flattened(given)), summary_keys()
+    limits = dict(_flattened(given))
     for key in limits:
-        face, _, rest = key.partition("_")
-        if not (key in known or key.startswith("sensors.") or (face in FACES and rest in known)):
-            raise ValueError(f"unknown key {quoted(key)}. {suggestion(key, known)}")
+        if not is_summary_key(key):
+            raise ValueError(f"unknown key {quoted(key)}. {suggestion(key, summary_keys())}")
     return limits
 
 

@@ -3,17 +3,16 @@
 A cooler reports as if its settings had always held. So each one is also asked about its own period when it is replaced.
 """
 
-import re
 from collections.abc import Mapping
 from typing import Any
 
+from ebullio._base.errors import without_numbers
 from ebullio._base.outputs import SUMMARY
 from ebullio._base.units import Array
 from ebullio._cooling.strategy import Findings, Omission
-from ebullio._cooling.wall import FACES
+from ebullio._cooling.wall import without_face
 
 _NOTES = ("warnings", "assumptions", "cautions")
-_NUMBER = re.compile(r"[-+]?\d[\d.,]*(e[-+]?\d+)?")
 
 
 class Periods:
@@ -22,8 +21,9 @@ class Periods:
     def __init__(self) -> None:
         self._numbers: dict[str, float] = {}
         """The highest, the lowest, or the integral over time."""
-        self._notes: dict[str, dict[str, Any]] = {kind: {} for kind in (*_NOTES, "omissions")}
+        self._notes: dict[str, dict[str, str]] = {kind: {} for kind in _NOTES}
         """The first of each kind of sentence, by its words without their numbers."""
+        self._omissions: dict[str, Omission] = {}
 
     def add(self, findings: Findings, time_s: Array) -> None:
         """The findings of one period, whose readings were taken at these times."""
@@ -35,9 +35,9 @@ class Periods:
                     self._numbers[key] = (max if rule == "highest" else min)(value, self._numbers.get(key, value))
         for kind in _NOTES:
             for text in getattr(findings, kind):
-                self._notes[kind].setdefault(_wording(text), text)
-        for text, shifts, share in findings.omissions:
-            self._notes["omissions"].setdefault(_wording(text), [text, dict(shifts), share])
+                self._notes[kind].setdefault(without_numbers(text), text)
+        for omission in findings.omissions:
+            self._omissions.setdefault(without_numbers(omission.text), omission)
 
     def over(self, whole: Findings, duration_s: float) -> Findings:
         """`whole` is what the last cooler makes of the whole run. The periods correct its numbers and add notes."""
@@ -49,27 +49,23 @@ class Periods:
         findings.add(whole)
         findings.summary |= numbers
         for kind in _NOTES:
-            said = set(map(_wording, getattr(whole, kind)))
+            said = set(map(without_numbers, getattr(whole, kind)))
             getattr(findings, kind).extend(text for words, text in self._notes[kind].items() if words not in said)
-        said = {_wording(omission.text) for omission in whole.omissions}
-        findings.omissions += [
-            Omission(*parts) for words, parts in self._notes["omissions"].items() if words not in said
-        ]
+        said = {without_numbers(omission.text) for omission in whole.omissions}
+        findings.omissions += [omission for words, omission in self._omissions.items() if words not in said]
         return findings
 
     def saved(self) -> dict[str, Any]:
-        return {"numbers": dict(self._numbers), "notes": {kind: dict(notes) for kind, notes in self._notes.items()}}
+        notes = {kind: list(texts.values()) for kind, texts in self._notes.items()}
+        omissions = [[text, dict(shifts), share] for text, shifts, share in self._omissions.values()]
+        return {"numbers": dict(self._numbers), "notes": notes, "omissions": omissions}
 
     def restore(self, saved: Mapping[str, Any]) -> None:
         self._numbers = dict(saved["numbers"])
-        self._notes = {kind: dict(saved["notes"][kind]) for kind in self._notes}
+        self._notes = {kind: {without_numbers(text): text for text in saved["notes"][kind]} for kind in _NOTES}
+        self._omissions = {without_numbers(parts[0]): Omission(*parts) for parts in saved["omissions"]}
 
 
 def _rule(key: str) -> str | None:
-    face, _, rest = key.partition("_")
-    output = SUMMARY.get(rest if face in FACES else key)
+    output = SUMMARY.get(without_face(key))
     return output.over_changes if output else None
-
-
-def _wording(text: str) -> str:
-    return _NUMBER.sub("#", text)

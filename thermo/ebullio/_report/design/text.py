@@ -1,10 +1,10 @@
 """The words and columns that the reports of compare, size and sweep share."""
 
-import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from ebullio._base.errors import without_numbers
 from ebullio._report.words import listed
 from ebullio._studies.design.trial import Trial
 
@@ -34,7 +34,7 @@ def gathered(notes: Mapping[str, Sequence[str]], *, always_named: bool = False, 
     about: dict[str, dict[str, str]] = {}
     for name, texts in notes.items():
         for note in texts:
-            about.setdefault(shape(note) if alike else note, {}).setdefault(name, note)
+            about.setdefault(without_numbers(note) if alike else note, {}).setdefault(name, note)
 
     def worded(texts: dict[str, str]) -> str:
         names = list(texts)
@@ -47,24 +47,19 @@ def gathered(notes: Mapping[str, Sequence[str]], *, always_named: bool = False, 
 
 def counted(notes: Sequence[str], total: int) -> list[str]:
     """Notes from many points. Those that differ only in their numbers are one, of which the first is shown."""
-    first = {shape(note): note for note in reversed(notes)}
-    commonest = Counter(map(shape, notes)).most_common(_MOST_NOTES)
-    varied = {shape(note) for note in notes if note != first[shape(note)]}
+    first = {without_numbers(note): note for note in reversed(notes)}
+    commonest = Counter(map(without_numbers, notes)).most_common(_MOST_NOTES)
+    varied = {without_numbers(note) for note in notes if note != first[without_numbers(note)]}
     return [
         f"At {min(count, total):,} of {total:,} points{', for example' * (key in varied)}: {first[key]}"
         for key, count in commonest
     ]
 
 
-def shape(note: str) -> str:
-    """The note without its numbers."""
-    return re.sub(r"-?\d[\d,.]*(e[-+]\d+)?", "", note)
-
-
 def unstated(warnings: Sequence[str], offered: Iterable[Trial]) -> list[str]:
     """For the terminal, where a caution must not come again as a warning about some design that was rejected."""
-    stated = set(map(shape, {text for trial in offered for text in trial.cautions}))
-    return [text for text in warnings if not any(caution in shape(text) for caution in stated)]
+    stated = set(map(without_numbers, {text for trial in offered for text in trial.cautions}))
+    return [text for text in warnings if not any(caution in without_numbers(text) for caution in stated)]
 
 
 def flat_columns(rows: Sequence[Mapping[str, Any]], first: Sequence[str]) -> dict[str, list[Any]]:

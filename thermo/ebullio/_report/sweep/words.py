@@ -3,11 +3,10 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from ebullio._base.errors import plural
+from ebullio._base.errors import plural, without_numbers
 from ebullio._base.overrides import split_path
 from ebullio._cooling.bath.settings import vessels_of
 from ebullio._report.case_words import TOPICS, overview, topics_of
-from ebullio._report.design.text import shape
 from ebullio._report.page import Overview
 from ebullio._report.words import capital, listed, named, path_label, path_words, value_words
 from ebullio._studies.case import Case
@@ -40,7 +39,7 @@ def cautions_among(designs: Sequence[Design], noun: str) -> list[str]:
     about: dict[str, dict[Design, str]] = {}
     for design in designs:
         for text in (text for trial in design.trials for text in trial.cautions):
-            about.setdefault(shape(text), {}).setdefault(design, text)
+            about.setdefault(without_numbers(text), {}).setdefault(design, text)
 
     def worded(texts: dict[Design, str]) -> str:
         first, text = next(iter(texts.items()))

@@ -11,8 +11,7 @@ from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, model_v
 from ebullio._base.errors import quoted, suggestion
 from ebullio._base.overrides import join_path, split_path
 from ebullio._base.schema import Model, current_folder, dump, resolve_path
-from ebullio._cooling.wall import FACES
-from ebullio._simulation.limits import summary_keys
+from ebullio._simulation.limits import is_summary_key, summary_keys
 from ebullio._simulation.scenario import Scenario
 
 MOST_POINTS = 100_000
@@ -233,11 +232,9 @@ class Sweep(Model):
     def _draws_known_numbers(self) -> Self:
         if self.front is not None and len(self.front) != 2:
             raise ValueError('front takes two keys, as in { coolant_mass_g = "min", peak_cell_c = "min" }')
-        known = summary_keys()
         for key in (*(self.outputs or ()), *(key for key in self.front or () if key not in self.design_paths)):
-            face, _, rest = key.partition("_")
-            if not (key in known or key.startswith("sensors.") or (face in FACES and rest in known)):
-                raise ValueError(f"unknown output {quoted(key)}. {suggestion(key, known)}")
+            if not is_summary_key(key):
+                raise ValueError(f"unknown output {quoted(key)}. {suggestion(key, summary_keys())}")
         return self
 
     @property
