@@ -33,6 +33,9 @@ class ForEditors(GenerateJsonSchema):
     def nullable_schema(self, schema):  # TOML has no null
         return self.generate_inner(schema["schema"])
 
+    def tagged_union_schema(self, schema):  # a table with a shorthand has no type, so a number would match both
+        return {"anyOf": super().tagged_union_schema(schema)["oneOf"]}
+
     def function_before_schema(self, schema):
         full = super().function_before_schema(schema)
         if "properties" in full:  # it belongs to a whole model, and not to one key

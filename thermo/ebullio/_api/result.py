@@ -13,6 +13,7 @@ from ebullio._report import labels
 from ebullio._report.page import Picture, render_for_notebook
 from ebullio._report.run import store, vtk
 from ebullio._report.run.text import describe_run, run_verdict
+from ebullio._simulation.field_file import RESULT_FILES
 from ebullio._simulation.fields import Field
 from ebullio._simulation.run import Run, run_scenario
 from ebullio._studies.band import Band, can_boil, study_band
@@ -35,7 +36,7 @@ class Result(Outcome):
         A dict of the run's numbers, its verdict, events, cautions, warnings and assumptions.
     """
 
-    _FILES = ("report.html", "timeseries.csv", "summary.json", "field.npz", "case.toml")
+    _FILES = RESULT_FILES
 
     def __init__(self, run: Run, cost_s: float = 0.0, band: Band | None = None) -> None:
         assert isinstance(run.scenario, Case)

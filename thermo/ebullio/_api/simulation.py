@@ -11,8 +11,8 @@ from typing import Any
 from ebullio._api.arguments import number
 from ebullio._api.cases import as_case
 from ebullio._api.result import Result
-from ebullio._api.settings import Settings, Values, leaves, updated
 from ebullio._base.errors import InputError, quoted
+from ebullio._base.overrides import leaves
 from ebullio._base.packing import pack, unpack
 from ebullio._base.progress import progress
 from ebullio._base.schema import FORMAT, Model, check_format, dump
@@ -21,6 +21,7 @@ from ebullio._cooling.strategy import Findings
 from ebullio._loads.segment import LONGEST_S, MOST_ROWS
 from ebullio._report.labels import duration
 from ebullio._simulation.build import build
+from ebullio._simulation.continuation import earlier_of
 from ebullio._simulation.scenario import model_of
 from ebullio._simulation.start import clock_start_s, start_of
 from ebullio._simulation.step_log import LOAD_KEYS, ConstantLoad
@@ -60,11 +61,11 @@ class Simulation:
     """
 
     def __init__(self, case: Case | str | Path) -> None:
-        self._case, notes = _without_load(as_case(case))
-        self._setup = build(self._case, 0.0, notes)
+        self._case, notes = stepped_case(as_case(case))
+        earlier = earlier_of(self._case)
+        self._setup = build(self._case, earlier.time_s if earlier else 0.0, notes, earlier)
         self._run = SteppedRun(self._setup)
-        self._settings = Settings(self._case, self._setup.initial.wall.ambient_c)
-        self._values: Values = {}
+        self._run.controller.check()
         self._cost_s = 0.0
 
     @property
@@ -119,17 +120,10 @@ class Simulation:
         """
         began_s = time.thread_time()
         seconds, load = self._checked_seconds(seconds), self._checked_load(current_a, power_w, heat_w)
-        values, hardware = self._values if set is None else updated(self._values, set), self._run.hardware
-        change = None if repr(values) == repr(self._values) else self._settings.change(values, self._values)
-        if change and (change.cooling, change.ambient_c) == (hardware.cooling, self._run.log.ambient_c):
-            self._values, change = values, None
-        changes = hardware.changes
         try:
             with progress("Simulating", seconds) if seconds >= _LONG_STEP_S else nullcontext() as report:
-                return self._run.step(seconds, load, change, report)
+                return self._run.step(seconds, load, set, report)
         finally:
-            if hardware.changes > changes:  # even if the solver then failed
-                self._values = values
             self._cost_s += time.thread_time() - began_s
 
     def state(self) -> dict[str, Any]:
@@ -154,7 +148,7 @@ class Simulation:
         >>> simulation.time_s
         0.0
         """
-        data = {"case": self._identity, "settings": self._values, "run": self._run.saved()}
+        data = {"case": self._identity, "run": self._run.saved()}
         return {"format": FORMAT, "time_s": self.time_s, "data": pack(data)}
 
     def restore(self, state: Mapping[str, Any]) -> None:
@@ -176,13 +170,11 @@ class Simulation:
         try:
             data = unpack(state["data"])
             self._check_is_same_case(data["case"])
-            values = dict(data["settings"])
-            run = SteppedRun.restored(self._setup, data["run"], self._settings.change(values, values).cooling)
+            self._run = SteppedRun.restored(self._setup, data["run"])
         except InputError:
             raise
         except (ValueError, LookupError, TypeError, AttributeError, ArithmeticError, RecursionError) as error:
             raise InputError(f"This state is damaged ({error}).") from None
-        self._run, self._values = run, values
 
     def result(self) -> Result:
         """The run so far, with its summary, verdict, figures and report. Stepping can go on afterwards.
@@ -213,12 +205,14 @@ class Simulation:
 
     def _checked_seconds(self, given: object) -> float:
         seconds = number("seconds", given)
-        if not INSTANT_S <= seconds <= LONGEST_S - self.time_s:
+        if not INSTANT_S <= seconds <= LONGEST_S - (self.time_s - self._setup.initial.time_s):
             raise InputError(f"seconds = {seconds:g}: a step lasts at least 1 µs, and a simulation at most a year.")
         if self._run.log.row_count > MOST_ROWS:
             raise InputError(f"A simulation can have at most {MOST_ROWS:,} steps. Use longer ones.")
         interval_s = self._case.solver.output_interval_s
-        check_row_count((self.time_s + seconds) / interval_s, interval_s, self.time_s + seconds)
+        check_row_count(
+            (self.time_s + seconds - self._setup.initial.time_s) / interval_s, interval_s, self.time_s + seconds
+        )
         return seconds
 
     def _checked_load(self, *values: object) -> ConstantLoad:
@@ -241,7 +235,7 @@ class Simulation:
                 raise InputError(f"This state belongs to another case: {differing[0]} differs.")
 
 
-def _without_load(case: Case) -> tuple[Case, Findings]:
+def stepped_case(case: Case) -> tuple[Case, Findings]:
     """The case as it is stepped, and what was assumed on the way."""
     check_tables(case, "cell", "cooling")
     if isinstance(model_of(case), Measured):
@@ -254,7 +248,8 @@ def _without_load(case: Case) -> tuple[Case, Findings]:
         start_s = clock_start_s(case.load)
         start = start_of(case, log, start_s, Findings())
         ambient_c = float(start.ambient.at(start_s))
-        changes["conditions"] = {"ambient_c": ambient_c, "initial_c": start.initial_c, "initial_soc": start.initial_soc}
+        ambient = {} if start.ambient.is_exact else {"ambient_c": ambient_c}
+        changes["conditions"] = ambient | {"initial_c": start.initial_c, "initial_soc": start.initial_soc}
         notes.assumptions.append("The case's log gives only the start. It is neither replayed nor compared.")
     return case.replace(changes), notes
 

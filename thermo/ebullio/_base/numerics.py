@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ebullio._base.units import Array
+from ebullio._base.units import Array, Mask
 
 _WIDE = 400  # values a time, past which a plain loop over time beats the doubling scan
 
@@ -98,3 +98,11 @@ def secant_root(function: Callable[[float], float], start: float, slope: float, 
         x, before, value = x + step, value, function(x + step)
         slope = max((value - before) / step, 0.1 * slope)
     return x
+
+
+def apart_from(grid_s: Array, marks_s: Array) -> Mask:
+    """Which times of a grid are more than a rounding error from all of the rising `marks_s`."""
+    if not marks_s.size:
+        return np.full(grid_s.size, True)
+    nearest_s = marks_s[np.rint(np.interp(grid_s, marks_s, np.arange(marks_s.size))).astype(int)]
+    return np.abs(grid_s - nearest_s) > 1e-5

@@ -46,6 +46,7 @@ SUMMARY = {
     "max_cell_voltage_v": Output("Highest cell voltage", "V"),
     "min_voltage_v": Output("Lowest voltage", "V"),
     "max_voltage_v": Output("Highest voltage", "V"),
+    "time_to_limit_s": Output("Time from a change to a broken limit", "s"),
     # Against measurements.
     "voltage_rmse_mv": Output("Voltage RMSE", "mV"),
     "camera_rmse_k": Output("Camera RMSE", "K"),
@@ -77,6 +78,9 @@ SUMMARY = {
     "peak_liquid_c": Output("Peak liquid temperature", "°C", "the liquid"),
     "min_pressure_kpa": Output("Lowest pressure", "kPa", "the lowest pressure"),
     "boiled_off_g": Output("Fluid boiled off", "g"),
+    "leaked_g": Output("Liquid leaked", "g"),
+    "relief_opens_s": Output("Relief valve opens at", "s"),
+    "heater_j": Output("Heater's energy", "J"),
     "condenser_heat_j": Output("Condenser heat", "J"),
     "peak_condenser_w": Output("Condenser's peak duty", "W"),
     "condenser_flow_l_min": Output("Condenser's coolant flow", "L/min"),
@@ -105,6 +109,7 @@ COLUMNS = {
     "surface_c": Output("Surface at mid-height", "°C"),
     "mean_c": Output("Mean", "°C"),
     "max_c": Output("Hottest point", "°C"),
+    "min_c": Output("Coldest point", "°C"),
     "ambient_c": Output("Ambient", "°C"),
     # A pack.
     "spread_k": Output("Spread", "K"),

@@ -127,6 +127,8 @@ class Model(BaseModel, metaclass=_TableClass):
 
     _adjustable: ClassVar[tuple[str, ...]] = ()
     """The keys that can change during a run."""
+    _irreversible: ClassVar[tuple[str, ...]] = ()
+    """Those of them that can only fall."""
 
     @classmethod
     def __pydantic_init_subclass__(cls, **keys: Any) -> None:

@@ -100,6 +100,27 @@ def sweep(
 
 
 @app.command()
+def fmu(
+    case: CaseName,
+    out: Annotated[Path | None, typer.Option("--out", metavar="FILE.fmu", help="By default out/NAME.fmu.")] = None,
+    settings: Settings = None,
+    as_object: Json = False,
+) -> None:
+    """Export a case for co-simulation, as an FMU. Its host needs Python with Ebullio."""
+    from ebullio._fmi.export import export_fmu
+
+    with _plain_errors(as_object):
+        loaded = ebullio.load_case(case, dict(map(parse_setting, settings or ())))
+        unit = export_fmu(loaded, out or Path(f"{_default_folder(Path(case).stem, 'run')}.fmu"))
+    lines = [
+        f"Wrote {unit['file']}",
+        *(f"{side.capitalize()}: {', '.join(unit[side])}" for side in ("inputs", "outputs")),
+    ]
+    lines.append("The case's load is not in it. The program that runs it needs Python, with Ebullio installed.")
+    print(as_json(unit) if as_object else _printable("\n".join(lines)))
+
+
+@app.command()
 def inspect(
     file: Annotated[str, typer.Argument(metavar="FILE", help="A log, or a file, folder or pattern of frames.")],
     plot: Annotated[bool, typer.Option("--plot", help="Also draw it, as inspect.png.")] = False,

@@ -29,6 +29,10 @@ class FastConduction:
         field_state[0] = temperature_c / self.basis.shapes[0, 0]
         return field_state
 
+    def from_volumes(self, temperature_c: Array, flux: Array) -> Array:
+        modal_c = temperature_c + flux @ self.basis.remainder.T
+        return np.hstack(((modal_c * self.mesh.heat_capacity) @ self.basis.shapes, flux))
+
     def saved_basis(self) -> Array:
         return self.basis.shapes.astype(np.float32)
 

@@ -33,6 +33,9 @@ class FipyConduction:
     def uniform(self, temperature_c: float) -> Array:
         return np.concatenate((np.full(self.mesh.volume.size, temperature_c), np.zeros(self.mesh.face_area.size)))
 
+    def from_volumes(self, temperature_c: Array, flux: Array) -> Array:
+        return np.hstack((temperature_c, flux))
+
     def saved_basis(self) -> None:
         return None
 

@@ -67,6 +67,9 @@ class Conduction(Protocol):
     def uniform(self, temperature_c: float) -> Array:
         """The field state of a cell at one temperature, [size]."""
 
+    def from_volumes(self, temperature_c: Array, flux: Array) -> Array:
+        """The field states of cells with these temperatures, [cells, volumes], and wall fluxes, [cells, faces]."""
+
     def saved_basis(self) -> Array | None:
         """What gives a stored field state its meaning, if the mesh alone does not."""
 

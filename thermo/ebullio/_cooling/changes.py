@@ -44,3 +44,5 @@ def _problems(old: Model, new: Model, path: str) -> Iterator[str]:
         elif before != after and not old._is_adjustable(key):
             others = [name for name, _ in old if name in old._adjustable and old._is_adjustable(name)]
             yield f"{at} cannot change during a run." + f" Of {path}, these can: {', '.join(others)}." * bool(others)
+        elif key in old._irreversible and before is not None and (after is None or after > before):
+            yield f"{at} can only fall during a run, since a bath cannot be filled again."

@@ -8,6 +8,13 @@ from ebullio._fluids.fluid import Fluid, Saturation
 L_MIN_PER_M3_S = 60_000.0
 
 _NEAR_K = 5.0
+_LEAST_FLOW = 1e-5
+
+
+def check_flow(**rates: float | None) -> None:
+    for key, rate in rates.items():
+        if rate and rate < _LEAST_FLOW:
+            raise ValueError(f"{key} = {rate:g}: it must be at least {_LEAST_FLOW:g}, or 0 for a pump that is stopped")
 
 
 def saturation_at(fluid: Fluid, pressure_kpa: float) -> Saturation | None:

@@ -38,6 +38,8 @@ class ByFace(Cooler):
         self._around = next(part for part in parts if "side" in part.wall.spans)
         self.gap_k_w_mk = self._around.gap_k_w_mk
         self._names: list[dict[str, str]] = [{} for _ in parts]
+        self._events: dict[str, tuple[int, str]] = {}
+        """The part that each margin belongs to, and its name there."""
 
     def initial_state(self) -> tuple[Any, ...]:
         return tuple(part.initial_state() for part in self.parts)
@@ -70,10 +72,17 @@ class ByFace(Cooler):
 
     def margins(self, readings: Mapping[str, float]) -> dict[str, float]:
         margins: dict[str, float] = {}
-        for part, names in zip(self.parts, self._names, strict=True):
-            for reason, margin in part.margins({own: readings[name] for own, name in names.items()}).items():
-                margins[reason] = min(margin, margins.get(reason, margin))
+        for index, (part, names) in enumerate(zip(self.parts, self._names, strict=True)):
+            for own, margin in part.margins({own: readings[name] for own, name in names.items()}).items():
+                name = f"{own} on the {part.wall.face[0]}" if own in margins and _has_events(part) else own
+                margins[name] = min(margin, margins.get(name, margin))
+                self._events.setdefault(name, (index, own))
         return margins
+
+    def on_event(self, state: tuple[Any, ...], name: str) -> tuple[Any, ...] | None:
+        index, own = self._events[name]
+        after = self.parts[index].on_event(state[index], own)
+        return None if after is None else (*state[:index], after, *state[index + 1 :])
 
     def findings(self, history: Mapping[str, Array], state: tuple[Any, ...]) -> Findings:
         together = Findings()
@@ -111,6 +120,11 @@ def _share(exchange: Exchange, faces: NDArray[np.intp], takes_extra: bool) -> Ex
         final_wall_c=exchange.final_wall_c[:, faces],
         extra_w=exchange.extra_w * takes_extra,
     )
+
+
+def _has_events(part: Cooler) -> bool:
+    """Whether it is a user's own that can switch, and must not be confused with another of its kind."""
+    return not type(part).on_event.__module__.startswith("ebullio.")
 
 
 def _distinct(name: str, taken: Mapping[str, Any], part: Cooler) -> str:

@@ -122,9 +122,12 @@ class Jacket(Cooler):
         from_outside = exchange.extra_w / (self.wall.cells * self._area_m2.sum()) + self._outer_h * ambient_c
         # The stages' fluxes lie on the line through the mean and the final flux, and their weights give the mean.
         early = (mean - _STAGE * final) / (1 - _STAGE)
-        first, first_c, _ = self._implicit(state.heat_k, early, from_outside, _STAGE * duration)
+        late = self._outer_h * exchange.ambient_rise_k / 2  # the ambient's part, at the end of the step
+        first, first_c, _ = self._implicit(
+            state.heat_k, early, from_outside - late * _STAGE / (1 - _STAGE), _STAGE * duration
+        )
         carried = state.heat_k + (first - state.heat_k) * ((1 - _STAGE) / _STAGE)
-        heat, last_c, softness = self._implicit(carried, final, from_outside, _STAGE * duration)
+        heat, last_c, softness = self._implicit(carried, final, from_outside + late, _STAGE * duration)
 
         outer_c = (1 - _STAGE) * first_c[..., -1] + _STAGE * last_c[..., -1]
         lost = float(((self._outer_h * (outer_c - ambient_c)) @ self._area_m2).sum()) * duration

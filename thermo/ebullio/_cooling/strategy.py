@@ -29,6 +29,8 @@ class Exchange(NamedTuple):
         The mean over the step.
     extra_w
         Other heat into the coolant, such as that of balancing resistors.
+    ambient_rise_k
+        How much the ambient rises over the step.
     """
 
     duration_s: float
@@ -38,6 +40,7 @@ class Exchange(NamedTuple):
     final_wall_c: Array
     ambient_c: float
     extra_w: float
+    ambient_rise_k: float = 0.0
 
 
 class Omission(NamedTuple):
@@ -151,8 +154,12 @@ class Cooler:
         return {}
 
     def margins(self, readings: Mapping[str, float]) -> Mapping[str, float]:
-        """Reasons to stop the run, each with a number of the order of 1 that falls through 0 when it applies."""
+        """Events by name, each with a number of the order of 1 that falls through 0 when it happens."""
         return {}
+
+    def on_event(self, state: Any, name: str) -> Any:
+        """The state with which to go on after one of the `margins` has reached 0, or None to stop the run there."""
+        return None
 
     def findings(self, history: Mapping[str, Array], state: Any) -> Findings:
         """Summary keys and notes, from `time_s` and each reading through the run, and from the last state."""

@@ -17,6 +17,8 @@ class Ambient(NamedTuple):
 
     time_s: Array
     value_c: Array
+    is_exact: bool = False
+    """Whether its corners are meant, as in a table, and are not the noise of a probe."""
 
     @classmethod
     def constant(cls, value_c: float) -> "Ambient":
@@ -28,6 +30,21 @@ class Ambient(NamedTuple):
 
     def at(self, time_s: Array | float) -> Array:
         return np.asarray(np.interp(time_s, self.time_s, self.value_c))
+
+    def has_corner(self, time_s: float) -> bool:
+        return self.is_exact and bool(self.time_s.take(np.searchsorted(self.time_s, time_s), mode="clip") == time_s)
+
+    def corner_s(self, start_s: float, end_s: float, tolerance_k: float) -> float | None:
+        """A corner up to which it is a straight line within the tolerance, or None if it is one up to `end_s`."""
+        corner_s = None
+        while self.is_exact:
+            inside = slice(*np.searchsorted(self.time_s, (start_s + 1e-7, end_s - 1e-7)))
+            time_s, ends_s = self.time_s[inside], np.array([start_s, end_s])
+            astray_k = np.abs(self.value_c[inside] - np.interp(time_s, ends_s, self.at(ends_s)))
+            if not time_s.size or astray_k.max() <= tolerance_k:
+                break
+            corner_s = end_s = float(time_s[astray_k.argmax()])
+        return corner_s
 
 
 @dataclass(frozen=True, eq=False)

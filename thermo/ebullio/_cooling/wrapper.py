@@ -61,6 +61,9 @@ class Wrapper(Cooler):
     def margins(self, readings: Mapping[str, float]) -> Mapping[str, float]:
         return self.inner.margins(readings)
 
+    def on_event(self, state: Any, name: str) -> Any:
+        return self.inner.on_event(state, name)
+
     def findings(self, history: Mapping[str, Array], state: Any) -> Findings:
         return self.inner.findings(history, state)
 

@@ -20,8 +20,10 @@ from ebullio._loads.segment import (
     MOST_SEGMENTS,
     Control,
     Nominal,
+    Place,
     Programme,
     Segment,
+    check_times,
     rising,
     trace,
 )
@@ -104,8 +106,7 @@ class Trace(Model):
         curves = [values for values in (self.current_a, self.power_w, self.heat_w) if values is not None]
         if len(curves) != 1 or len(curves[0]) != len(self.time_s):
             raise ValueError("give one of current_a, power_w and heat_w, with as many values as time_s")
-        if (falls := np.flatnonzero(np.diff(self.time_s) < 0)).size:
-            raise ValueError(f"time_s must rise, but {self.time_s[falls[0] + 1]:g} follows {self.time_s[falls[0]]:g}")
+        check_times(self.time_s)
         if not 1e-3 <= self.time_s[-1] - self.time_s[0] <= LONGEST_S:
             raise ValueError(f"time_s goes from {self.time_s[0]:g} to {self.time_s[-1]:g}: it must span 1 ms to a year")
         return self
@@ -172,6 +173,12 @@ class Load(Model):
         if flow := log.current or log.power:
             return Jumps(flow.time_s, flow.values).voltage(log.voltage.time_s, log.voltage.values)
         return rising(log.voltage.time_s), log.voltage.values
+
+    def names_place(self, place: Place) -> bool:
+        """Whether a stop is on the temperature there."""
+        endings = [parse_step(text).ending for text in set(_flat(self.steps or ()))]
+        endings += [parse_ending(text) for text in (self.repeat, self.until) if isinstance(text, str)]
+        return any(quantity.place == place for ending in endings for quantity, _ in ending.conditions)
 
     def programme(self, nominal: Nominal) -> Programme:
         start_s, route, notes = 0.0, None, []

@@ -12,6 +12,7 @@ from ebullio._base.units import Array
 from ebullio._loads.route import Route
 
 Control = Literal["current", "power", "resistance", "voltage", "heat"]
+Place = Literal["hottest", "coldest", "mean", "core", "surface", "liquid"]
 
 LONGEST_S = 366 * 86_400.0
 MOST_SEGMENTS = 100_000
@@ -37,14 +38,16 @@ class Nominal(NamedTuple):
 
 
 class Stop(NamedTuple):
-    quantity: Literal["voltage", "current", "discharge", "charge", "soc", "temperature", "coldest"]
+    quantity: Literal["voltage", "current", "discharge", "charge", "soc", "temperature"]
     value: float
-    """In V, A, a fraction or °C. `current` is its size either way, and `temperature` the hottest point."""
+    """In V, A, a fraction or °C. `current` is its size either way."""
     sense: int
     """1 to stop on rising to the value, −1 on falling to it, 0 on reaching it from wherever the segment starts."""
     per_cell: bool
     """Whether the first cell to get there counts, or the pack."""
     text: str
+    place: Place = "hottest"
+    """Of a temperature. In a pack, the mean, the core and the surface are those of the hottest cell."""
 
 
 class Ceiling(NamedTuple):
@@ -103,6 +106,11 @@ def trace(text: str, control: Control, time_s: Array, value: Array) -> Segment:
     """A segment from rows, whose repeated time stamps mark jumps."""
     elapsed = rising(time_s - time_s[0])
     return Segment(text, control, value, float(elapsed[-1]), time_s=elapsed)
+
+
+def check_times(time_s: Sequence[float]) -> None:
+    if (falls := np.flatnonzero(np.diff(time_s) < 0)).size:
+        raise ValueError(f"time_s must rise, but {time_s[falls[0] + 1]:g} follows {time_s[falls[0]]:g}")
 
 
 def rising(time_s: Array) -> Array:

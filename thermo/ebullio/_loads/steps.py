@@ -4,26 +4,32 @@ import math
 import re
 import unicodedata
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
 from ebullio._base.errors import InputError, quoted, suggestion
-from ebullio._loads.segment import LONGEST_S, Ceiling, Control, Nominal, Segment, Stop
+from ebullio._loads.segment import LONGEST_S, Ceiling, Control, Nominal, Place, Segment, Stop
 
 LONGEST_STEP_TEXT = 500
 
-_NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?"
-_QUANTITY = re.compile(rf"(?P<number>{_NUMBER}) ?(?P<unit>[^\d]*)")
-_FRACTION_OF_C = re.compile(rf"({_NUMBER})? ?(?:c ?/ ?({_NUMBER})|/ ?({_NUMBER}) ?c)")  # C/20, 2C/3 or 1/3 C
+NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?"
+_QUANTITY = re.compile(rf"(?P<number>{NUMBER}) ?(?P<unit>[^\d]*)")
+_FRACTION_OF_C = re.compile(rf"({NUMBER})? ?(?:c ?/ ?({NUMBER})|/ ?({NUMBER}) ?c)")  # C/20, 2C/3 or 1/3 C
 _TIME_TERM = re.compile(r"\d+(?:\.\d+)? ?[a-z]+")
 _TIME_TERMS = re.compile(rf"{_TIME_TERM.pattern}(?:(?: | and )?{_TIME_TERM.pattern})+")  # 1 hour 30 minutes
 _NAMED = {"voltage": ("voltage",), "current": ("current", "rate"), "temperature": ("temperature",)}
 _NAMED |= {"v": _NAMED["voltage"], "i": _NAMED["current"], "t": ("temperature", "time")}
 _NAME = re.compile(rf"(?:the )?({'|'.join(_NAMED)})\b ?(?:is |reaches )?")
+_PLACES: dict[str, Place] = {place: place for place in get_args(Place)}
+_PLACES |= {"max": "hottest", "maximum": "hottest", "min": "coldest", "minimum": "coldest", "average": "mean"}
+_PLACES |= {"bath": "liquid", "coolant": "liquid"}
+_PLACE = rf"(?:the )?(?:cell(?:'s)? )?({'|'.join(_PLACES)})(?:_c)?\b(?: (?:point|spot|cell))?(?: temperature)?"
+_PLACE_FIRST = re.compile(rf"{_PLACE} ?(?:is |reaches |rises |falls )?(?:at |to )?")  # the core is above 40 °C
+_PLACE_LAST = re.compile(rf" (?:(?:at|in|on) )?{_PLACE}$")  # 40 °C at the core
 _PER_CELL = re.compile(r" ?(?:per cell|in any cell|/ ?cell)$")
 _PERIOD = re.compile(r" ?\(([^()]*) period\)")
 _CONDITIONS = ("voltage", "current", "rate", "soc", "temperature", "time")
 _EXTREMES = {"empty": (0.0, -1), "full": (1.0, 1)}
-_SENSES = {"<": -1, "below": -1, "under": -1, ">": 1, "above": 1, "over": 1}
+SENSES = {"<": -1, "below": -1, "under": -1, ">": 1, "above": 1, "over": 1}
 _VERBS = ("Discharge", "Charge", "Hold", "Rest", "Heat")
 _UNITS: dict[str, dict[str, float]] = {
     "time": {"s": 1, "sec": 1, "second": 1, "ms": 1e-3, "m": 60, "min": 60, "minute": 60, "h": 3600, "hr": 3600}
@@ -44,6 +50,7 @@ class Quantity(NamedTuple):
     value: float
     per_cell: bool
     text: str
+    place: Place = "hottest"
 
     def of_pack(self, nominal: Nominal) -> float:
         """In A, W, Ω or V at the pack's terminals."""
@@ -64,10 +71,10 @@ class Ending(NamedTuple):
         """`senses` gives each quantity's direction where the text does not."""
         stops = []
         for quantity, sense in self.conditions:
-            kind, value, per_cell, text = quantity
+            kind, value, per_cell, text, place = quantity
             if kind == "rate":
                 kind, value = "current", value * nominal.capacity_ah / (nominal.parallel if per_cell else 1)
-            stops.append(Stop(kind, value, sense or senses.get(kind, 0), per_cell, text))  # type: ignore[arg-type]
+            stops.append(Stop(kind, value, sense or senses.get(kind, 0), per_cell, text, place))  # type: ignore[arg-type]
         return tuple(stops)
 
 
@@ -140,9 +147,9 @@ def _step(text: str) -> Step:
         raise InputError(f"a step starts with Discharge, Charge, Hold, Rest or Heat.{mend}")
     if re.search(r"\b(then|cc ?-?cv)\b", rest):
         raise InputError('each string is one step. CC-CV in one is "Charge at 1C to 4.2 V until C/20".')
-    if verb != "hold" and re.match(rf"at {_NUMBER} ?v\b", rest):
+    if verb != "hold" and re.match(rf"at {NUMBER} ?v\b", rest):
         raise InputError('a constant voltage is a hold, as in "Hold at 4.2 V until C/20".')
-    if re.search(rf" at {_NUMBER} ?(?:oc|°c|degc|k)$", rest):
+    if re.search(rf"(?<! is) at {NUMBER} ?(?:oc|°c|degc|k)$", rest):
         raise InputError("the surroundings' temperature is conditions.ambient_c, and not part of a step.")
     what, *tail = re.split(r"(?:^| )(?=(?:for|until)\b)", rest, maxsplit=1)
     ending = _ending(tail[0]) if tail else Ending()
@@ -177,13 +184,20 @@ def _ending(text: str) -> Ending:
             conditions.append((Quantity("soc", soc, True, clause), heading))
             continue
         kinds: tuple[str, ...] = ("time",) if is_duration else _CONDITIONS
-        if not is_duration and (name := _NAME.match(clause)):
+        place = None
+        if not is_duration and (named := _PLACE_FIRST.match(clause) or _PLACE_LAST.search(clause)):
+            clause, kinds, place = clause.replace(named[0], "", 1), ("temperature",), _PLACES[named[1]]
+            clause = re.sub(r"(\d) ?c?$", r"\1 °c", clause)  # beside a place, it cannot be a C-rate
+        elif not is_duration and (name := _NAME.match(clause)):
             clause, kinds = clause[name.end() :], _NAMED[name[1]]
         clause = clause.replace("state of charge", "soc")
         clause = re.sub(r"^soc ?(<|>|below|above|under|over)? ?=? ?([\d.]+ ?%?)", r"\1 \2 soc ", clause)
         clause = " ".join(clause.split())
-        sense = next((word for word in _SENSES if clause.startswith(word)), "")
+        sense = next((word for word in SENSES if clause.startswith(word)), "")
         quantity = _quantity(clause.removeprefix(sense).lstrip("= "), kinds)
+        if place:
+            where = f"{'in' if place in ('mean', 'liquid') else 'at'} the {place}{' point' * place.endswith('est')}"
+            quantity = quantity._replace(place=place, text=f"{quantity.text} {where}")
         if quantity.kind == "time":
             duration = min(duration, quantity.value)
         elif quantity.kind == "rate" and quantity.value >= 20:
@@ -191,7 +205,7 @@ def _ending(text: str) -> Ending:
                 f"{quantity.value:g}C is a C-rate. For a temperature, write {quantity.value:g} °C or degC."
             )
         else:
-            conditions.append((quantity, _SENSES.get(sense, 0)))
+            conditions.append((quantity, SENSES.get(sense, 0)))
     return Ending(duration, tuple(conditions))
 
 

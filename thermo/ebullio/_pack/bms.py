@@ -1,14 +1,14 @@
 """The battery management system: what it watches, and how it holds the current back."""
 
 from collections.abc import Iterator
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
 from ebullio._base.schema import Celsius, Model
 from ebullio._base.units import Array
-from ebullio._loads.segment import Stop
+from ebullio._loads.segment import Place, Stop
 
 _IDLE_A = 1e-6
 _HIGHEST_V = 6
@@ -52,12 +52,13 @@ class Thresholds(Model):
             "max_v": ("voltage", 1, "cell voltage over {:g} V"),
             "discharge_a": ("discharge", 1, "discharge current over {:g} A"),
             "charge_a": ("charge", 1, "charge current over {:g} A"),
-            "min_c": ("coldest", -1, "cell temperature under {:g} °C"),
+            "min_c": ("temperature", -1, "cell temperature under {:g} °C"),
             "max_c": ("temperature", 1, "cell temperature over {:g} °C"),
         }
         for key, (quantity, sense, text) in watched.items():
             if (value := getattr(self, key)) is not None:
-                yield Stop(quantity, value, sense, not key.endswith("_a"), text.format(value))  # type: ignore[arg-type]
+                place: Place = "coldest" if key == "min_c" else "hottest"
+                yield Stop(quantity, value, sense, not key.endswith("_a"), text.format(value), place)  # type: ignore[arg-type]
 
 
 class Balancing(Model):
@@ -85,6 +86,26 @@ class Balancing(Model):
         return (bled & (np.asarray(pack_a)[..., None, None] < _IDLE_A)) / self.resistance_ohm
 
 
+class Derating(NamedTuple):
+    """A straight line from all of the demand at `from_c` to none at `to_c`."""
+
+    from_c: float
+    to_c: float
+    place: Place
+    spares_discharge: bool = False
+
+    @property
+    def sense(self) -> int:
+        """1 if it is the heat that cuts the demand back, and −1 if it is the cold."""
+        return 1 if self.to_c > self.from_c else -1
+
+    def allowed(self, coldest_c: Array, hottest_c: Array, demand: Array) -> Array:
+        share = np.clip(
+            (self.to_c - (hottest_c if self.sense > 0 else coldest_c)) / (self.to_c - self.from_c), 0.0, 1.0
+        )
+        return np.where(demand < 0, share, 1.0) if self.spares_discharge else share
+
+
 class Bms(Model):
     """The battery management system. Its warnings and trips are listed among the run's events."""
 
@@ -96,6 +117,12 @@ class Bms(Model):
     """Above this, at the hottest point, the current or power that is asked for is cut back in a straight line."""
     derate_to_c: Celsius | None = None
     """Here it is cut to nothing."""
+    cold_derate_from_c: Celsius | None = None
+    """Below this, at the coldest point, it is cut back in the same way."""
+    cold_derate_to_c: Celsius | None = None
+    """Here, which is colder, it is cut to nothing."""
+    cold_derate_on: Literal["both", "charge"] = "both"
+    """Whether the cold cuts back both a charge and a discharge, or only a charge."""
     charge_v: CellVolts | None = Field(None, gt=0)
     """Any charge, regeneration included, tapers so that the highest cell stays at this voltage."""
     balancing: Balancing | None = None
@@ -106,10 +133,13 @@ class Bms(Model):
         low, high = self.derate_from_c, self.derate_to_c
         if (low is None) != (high is None) or (low is not None and high is not None and high < low + 0.5):
             raise ValueError("derating needs derate_from_c, and derate_to_c at least 0.5 K above it")
+        low, high = self.cold_derate_to_c, self.cold_derate_from_c
+        if (low is None) != (high is None) or (low is not None and high is not None and high < low + 0.5):
+            raise ValueError("cold derating needs cold_derate_from_c, and cold_derate_to_c at least 0.5 K below it")
         return self
 
-    def allowed(self, hottest_c: Array) -> Array | float:
-        """The fraction of the demand that derating lets through."""
-        if self.derate_from_c is None or self.derate_to_c is None:
-            return 1.0
-        return np.clip((self.derate_to_c - hottest_c) / (self.derate_to_c - self.derate_from_c), 0.0, 1.0)
+    def deratings(self) -> Iterator[Derating]:
+        if self.derate_from_c is not None and self.derate_to_c is not None:
+            yield Derating(self.derate_from_c, self.derate_to_c, "hottest")
+        if self.cold_derate_from_c is not None and self.cold_derate_to_c is not None:
+            yield Derating(self.cold_derate_from_c, self.cold_derate_to_c, "coldest", self.cold_derate_on == "charge")

@@ -16,13 +16,15 @@ from ebullio._pack.pack import Pack
 from ebullio._report import labels
 from ebullio._report.cooling_words import cooling_words, walls_words
 from ebullio._report.page import Overview
-from ebullio._report.words import capital, listed, sentences, small, value_words
+from ebullio._report.words import capital, listed, path_words, sentences, small, value_words
+from ebullio._simulation.ambient import AmbientTable
+from ebullio._simulation.control import Change, Thermostat
 from ebullio._simulation.scenario import Scenario
 from ebullio._simulation.start import ROOM_C
 
 TOPICS = {
     **{"cell": "Cell", "pack": "Pack", "load": "Load", "sensors": "Measured", "conditions": "Surroundings"},
-    **{"cooling": "Cooling", "limits": "Limits"},
+    **{"cooling": "Cooling", "thermostats": "Control", "changes": "Changes", "limits": "Limits"},
 }
 """The overview's rows, by the table of the case that each describes."""
 
@@ -46,6 +48,8 @@ def topics_of(case: Scenario) -> dict[str, str]:
         "sensors": sentences(_measured(case)),
         "conditions": sentences(_surroundings(case)) if case.load else "",
         "cooling": cooling_words(case.cooling) if case.cooling else "",
+        "thermostats": sentences(_few(map(_thermostat, case.thermostats or ()))),
+        "changes": sentences(_few(map(_change, case.changes or ()))),
         "limits": sentences(_limits(case)) or "None were set." * bool(case.load),
     }
     return {TOPICS[table]: text for table, text in texts.items()}
@@ -103,6 +107,9 @@ def _pack(pack: Pack, cooling: Cooling | None) -> Iterator[str]:
         trips = [_THRESHOLDS[key].format(value) for key, value in (dump(bms.trip) or {}).items()]
         tasks = [f"trips {' or '.join(trips)}"] * bool(trips)
         tasks += [f"reduces the load above {bms.derate_from_c:g} °C"] if bms.derate_from_c is not None else []
+        if bms.cold_derate_from_c is not None:
+            what = "a charge" if bms.cold_derate_on == "charge" else "the load"
+            tasks += [f"reduces {what} below {bms.cold_derate_from_c:g} °C"]
         tasks += [f"limits a charge to {bms.charge_v:g} V a cell"] if bms.charge_v else []
         tasks += ["balances the cells"] * bool(bms.balancing)
         yield f"the battery management system {listed(tasks) or 'only warns'}"
@@ -165,8 +172,14 @@ def _surroundings(case: Scenario) -> Iterator[str]:
     given, is_logged = case.conditions, bool(case.load and (case.load.log or case.load.measurements))
     if given.ambient_c is None:
         yield "the ambient is taken from the log" if is_logged else f"the ambient is {ROOM_C:g} °C"
+    elif isinstance(table := given.ambient_c, AmbientTable):
+        span = labels.bounds("ambient_c", min(table.value), max(table.value)) if table.value else ""
+        yield f"the ambient follows {table.file.name}" if table.file else f"the ambient follows a table in time, {span}"
     else:
         yield f"the ambient is {given.ambient_c:.4g} °C"
+    if given.start_from:
+        yield f'the run goes on from the end of the result in "{given.start_from.parent.name}"'
+        return
     unset = "the logged temperature" if is_logged else "the ambient temperature"
     start = [unset if given.initial_c is None else f"{given.initial_c:.4g} °C"]
     if case.cell and case.cell.electrical and not (is_logged and given.initial_soc is None):
@@ -174,6 +187,30 @@ def _surroundings(case: Scenario) -> Iterator[str]:
             "full charge" if given.initial_soc in (None, 1) else f"{100 * (given.initial_soc or 0):.0f} % charge"
         )
     yield f"the run starts at {listed(start)}"
+
+
+def _thermostat(thermostat: Thermostat) -> str:
+    on, off = (
+        f"{'above' if sense > 0 else 'below'} {value_words(column, value)}"
+        for column, sense, value in map(thermostat.threshold, (False, True))
+    )
+    name = f'the thermostat "{thermostat.name}"' if thermostat.name else "a thermostat"
+    reads = f"{small(labels.label(thermostat.reads))} ({thermostat.reads})"
+    return f"{name} reads the {reads}, turns on {on} and off {off}, and sets {_values(thermostat.set)} while it is on"
+
+
+def _change(change: Change) -> str:
+    when = f'on the condition "{change.when}"' if change.when else f"at {change.at_s:,g} s"
+    return f"{change.name}: " * bool(change.name) + f"{when}, the case sets {_values(change.set)}"
+
+
+def _values(values: Mapping[str, object]) -> str:
+    return listed(f"the {path_words(path)} to {value_words(path, value)}" for path, value in values.items())
+
+
+def _few(texts: Iterable[str]) -> list[str]:
+    texts = list(texts)
+    return texts[:_MOST_STEPS] + [f"the case has {len(texts) - _MOST_STEPS:,} more"] * (len(texts) > _MOST_STEPS)
 
 
 def _limits(case: Scenario) -> Iterator[str]:

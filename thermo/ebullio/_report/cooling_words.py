@@ -124,6 +124,10 @@ def _bath(bath: Bath) -> Iterator[str]:
     elif vessel.fill_c is not None:
         yield f"it is filled {filled}"
     yield _condenser(bath.condenser) if bath.condenser else "there is no condenser"
+    if bath.heater_w:
+        yield f"a heater gives the liquid {bath.heater_w:g} W"
+    if bath.leak_l_min:
+        yield f"it leaks {bath.leak_l_min:g} L/min"
     if bath.wet_base is not None:
         yield "the liquid reaches the base of each cell" if bath.wet_base else "the base of each cell is covered"
     yield from _boiling(bath.boiling)
@@ -148,7 +152,7 @@ def _condenser(condenser: Condenser) -> str:
 
 
 def _flow(flow: Flow) -> Iterator[str]:
-    rate = f"{flow.flow_l_min:g} L/min" if flow.flow_l_min else f"{flow.speed_m_s:g} m/s"
+    rate = f"{flow.flow_l_min:g} L/min" if flow.speed_m_s is None else f"{flow.speed_m_s:g} m/s"
     yield f"a flow of {_fluid(flow.fluid)} {flow.direction} the cells, at {rate}{_pressure(flow)}"
     yield f"it arrives at {_temperature(flow.inlet_c)}"
     if flow.gap_mm:
@@ -169,7 +173,7 @@ def _sink(sink: Sink) -> Iterator[str]:
         if isinstance(sink, Refrigerant):
             yield f"it is cooled by {_fluid(sink.fluid)}, which evaporates at {sink.evaporating_c:g} °C in {channels}"
         else:
-            rate = f"{sink.flow_l_min:g} L/min of " if sink.flow_l_min else ""
+            rate = f"{sink.flow_l_min:g} L/min of " if sink.flow_l_min is not None else ""
             path = f"through {sink.ua_w_k:g} W/K for each cell" if sink.ua_w_k else f"in {channels}"
             ways = ", half of them each way" * bool(sink.counterflow)
             yield f"it is cooled by {rate}{_fluid(sink.fluid)} {path}{ways}"

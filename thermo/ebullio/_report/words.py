@@ -42,8 +42,11 @@ _KEYS = {
     **{"air_kpa": "air pressure", "relief_kpa": "relief pressure", "initial_soc": "initial state of charge"},
     **{"interconnect_mohm": "interconnect resistance", "leads_mohm": "resistance of the leads", "rc": "RC pair"},
     **{"ocv_v": "open-circuit voltage", "entropic_mv_k": "entropic coefficient", "tau_s": "time constant"},
+    **{"at_s": "time", "when": "condition", "heater_w": "heater's power", "leak_l_min": "leak", "start_from": "start"},
+    **{f"{to}_{side}": f"switch-{to} value" for to in ("on", "off") for side in ("above", "below")},
     **{"csf": "Rohsenow constant", "scatter": "scatter in", "cells": "cell", "sensors": "sensor"},
 }
+_LISTS = {"changes": "change", "thermostats": "thermostat"}
 _UNSPOKEN = ("conditions", "cooling", "electrical", "layout", "value")
 """Tables whose name adds nothing to that of a key within them."""
 
@@ -54,6 +57,8 @@ def path_words(path: str) -> str:
         keys = split_path(path)
     except InputError:
         return path
+    if keys[0] in _LISTS and len(keys) == 3 + (keys[2:3] == ("set",)):
+        return f"{path_words(str(keys[-1]))} of {_LISTS[str(keys[0])]} {keys[1]}"
     spoken = [key for key in keys if key not in _UNSPOKEN] or keys
     if len(spoken) > 2 and spoken[0] in ("cell", "pack", "load"):
         spoken = spoken[1:]

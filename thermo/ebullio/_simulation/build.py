@@ -22,6 +22,7 @@ from ebullio._pack.bms import Bms
 from ebullio._pack.layout import arrange, columns_for, conductances
 from ebullio._pack.network import Network
 from ebullio._pack.pack import Pack
+from ebullio._simulation.continuation import Earlier
 from ebullio._simulation.measurements import Measurements, read_camera
 from ebullio._simulation.probes import Probes
 from ebullio._simulation.recorder import Recorder
@@ -44,15 +45,26 @@ class Setup:
     initial: State
     measurements: Measurements
     notes: Findings
+    first_cooling: Cooling
+    """The table that the system's cooler was started with: the scenario's, or that of the run which it continues."""
+    earlier: Earlier | None
 
     def new_recorder(self) -> Recorder:
         battery, sampler, log = self.system.battery, self.system.sampler, self.measurements.log
-        probes = Probes(self.scenario.sensors, self.measurements.profile, self.mesh, sampler)
+        probes = Probes(
+            self.scenario.sensors,
+            self.measurements.profile,
+            self.mesh,
+            sampler,
+            self.earlier.probes if self.earlier else {},
+        )
         keeps_voltage = bool(log and log.voltage and battery.model and not battery.logged_v)
-        return Recorder(self.scenario, battery, sampler, probes, self.initial.time_s, keeps_voltage)
+        return Recorder(
+            self.scenario, battery, sampler, probes, self.initial.time_s, keeps_voltage, _watches_cold(self.scenario)
+        )
 
 
-def build(scenario: Scenario, start_s: float, load_notes: Findings) -> Setup:
+def build(scenario: Scenario, start_s: float, load_notes: Findings, earlier: Earlier | None) -> Setup:
     """The scenario needs a cell and its cooling. Cheap checks come first, so that bad input fails before FiPy loads."""
     cell, cooling, solver, pack = scenario.cell, scenario.cooling, scenario.solver, scenario.pack or Pack()
     assert cell is not None
@@ -68,8 +80,16 @@ def build(scenario: Scenario, start_s: float, load_notes: Findings) -> Setup:
 
     battery = _battery(scenario, pack, start.initial_soc)
     placed = arrange(pack.layout, pack.count, *_size_m(cell)) if pack.layout else None
-    wall = Wall.of(mesh, pack.count, start.initial_c, float(start.ambient.at(start_s)), placed)
-    cooler = start_cooler(cooling, wall)
+    first_c, kept = (start.initial_c, float(start.ambient.at(start_s))), None
+    if earlier:
+        earlier.check_fits(scenario, mesh)
+        kept = earlier.first_cooling(cooling, notes)
+        first_c = earlier.cooling_start_c if kept else (earlier.mean_c(mesh), first_c[1])
+        notes.assumptions.append(
+            f"The run goes on from the end of a saved result, at {earlier.time_s:g} s on its clock."
+        )
+    cooling = kept or cooling
+    cooler = start_cooler(cooling, Wall.of(mesh, pack.count, *first_c, placed))
     measurements = Measurements(log, start.measured, read_camera(scenario))
     conduction = _conduction(mesh, solver)
     system = System(
@@ -81,7 +101,8 @@ def build(scenario: Scenario, start_s: float, load_notes: Findings) -> Setup:
         solver.max_step_s or math.inf,
     )
     initial = uniform_state(start_s, conduction, cooler, _rested(battery, scenario.conditions.initial_hysteresis))
-    return Setup(_filled(scenario, start), mesh, system, initial, measurements, notes)
+    initial = earlier.state(initial, system, keeps_cooler=kept is not None) if earlier else initial
+    return Setup(_filled(scenario, start), mesh, system, initial, measurements, notes, cooling, earlier)
 
 
 def nominal_of(scenario: Scenario) -> Nominal:
@@ -106,6 +127,13 @@ def cooling_system(scenario: Scenario, cooling: Cooling, cooler: Cooler, ambient
     return CoolingSystem(cooler, ambient, neighbours, has_users_code)
 
 
+def _watches_cold(scenario: Scenario) -> bool:
+    """Whether the coldest point can steer the run, so that the time series should have it."""
+    bms, load = scenario.pack and scenario.pack.bms, scenario.load
+    is_controlled = scenario.changes or scenario.thermostats or (bms and bms.cold_derate_from_c is not None)
+    return bool(is_controlled or (load and load.names_place("coldest")))
+
+
 def _size_m(cell: Cell) -> tuple[float, float]:
     return cell.outer_diameter_mm / 1e3, cell.height_mm / 1e3
 
@@ -123,11 +151,11 @@ def _rested(battery: Battery, hysteresis: float | None) -> ElectricalState:
 
 
 def _filled(scenario: Scenario, start: Start) -> Scenario:
-    settled = {
-        "ambient_c": None if start.ambient.varies else float(start.ambient.value_c[0]),
-        "initial_c": start.initial_c,
-        "initial_soc": start.initial_soc,
-    }
+    settled: dict[str, float | None] = {"initial_c": start.initial_c, "initial_soc": start.initial_soc}
+    if scenario.conditions.start_from:
+        settled = dict.fromkeys([*settled, "initial_hysteresis"])
+    if not start.ambient.is_exact:
+        settled["ambient_c"] = None if start.ambient.varies else float(start.ambient.value_c[0])
     tables: dict[str, Model] = {"conditions": scenario.conditions.model_copy(update=settled)}
     if (pack := scenario.pack) and pack.layout:
         layout = pack.layout.model_copy(update={"columns": columns_for(pack.layout, pack.count)})

@@ -2,13 +2,18 @@
 
 from bisect import bisect_left
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from ebullio._base.units import Array
 from ebullio._pack.network import Network
 from ebullio._solver.step_result import StepResult
+
+if TYPE_CHECKING:
+    from ebullio._lab.logs.log import Channel
+
+Series = dict[str, tuple[Array, Array]]
 
 
 class Columns(NamedTuple):
@@ -43,7 +48,7 @@ def electrical_columns(step: StepResult, network: Network) -> dict[str, Array]:
     return columns
 
 
-def thermal_columns(step: StepResult) -> dict[str, Array]:
+def thermal_columns(step: StepResult, shows_coldest: bool) -> dict[str, Array]:
     temperatures = step.temperatures
     hottest = np.arange(step.time_s.size), temperatures.hottest
     columns = {
@@ -54,6 +59,8 @@ def thermal_columns(step: StepResult) -> dict[str, Array]:
         "_min_c": temperatures.min_c,
         "_gradient_k": temperatures.gradient_k,
     }
+    if shows_coldest:
+        columns["min_c"] = temperatures.min_c
     if temperatures.cell_mean_c.shape[1] > 1:
         columns["spread_k"] = np.ptp(temperatures.cell_mean_c, axis=1)
         columns["_coldest_mean_c"] = temperatures.cell_mean_c.min(axis=1)
@@ -75,6 +82,19 @@ def row_at(
             time_s, step.time_s, dict(zip(map(predicted_column, columns.sensors), columns.probes.T, strict=False))
         )
     return row
+
+
+def series_over(step: StepResult, columns: Columns, measured: Mapping[str, "Channel"]) -> Series:
+    """The columns of the time series over one window, each with its own times."""
+    readings, knots_s = step.readings, step.time_s
+    series = {name: (np.array(step.reading_times_s), np.array([at[name] for at in readings])) for name in readings[-1]}
+    series |= {name: (step.fine_time_s, values) for name, values in columns.electrical.items()}
+    thermal = {"time_s": knots_s} | columns.thermal
+    if columns.probes is not None:
+        thermal |= zip(map(predicted_column, columns.sensors), columns.probes.T, strict=False)
+    thermal |= {f"{name}_measured_c": np.interp(knots_s, log.time_s, log.values) for name, log in measured.items()}
+    series |= {name: (knots_s, values) for name, values in thermal.items()}
+    return {name: pair for name, pair in series.items() if not name.startswith("_")}
 
 
 def predicted_column(sensor: str) -> str:

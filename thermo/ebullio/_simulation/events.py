@@ -10,13 +10,13 @@ from ebullio._base.errors import quoted
 from ebullio._loads.segment import Segment
 from ebullio._pack.battery import Battery
 from ebullio._solver.integrator import Advance
-from ebullio._solver.margins import Margin, cell_reaching, crossing_s, margin_to
+from ebullio._solver.margins import Margin, cell_reaching, crossing_s, margin_to, temperature_at
 from ebullio._solver.step_result import StepResult
 from ebullio._solver.stops import EMPTY, FULL, TAPERED
 
 MOST_EVENTS = 1000
-CHANGE = "change"
-"""The kind of event in which the hardware or the ambient is given a new value."""
+CHANGE, SET, SWITCH = "change", "set", "switch"
+"""The kinds of event that alter the cooling: by `[[changes]]`, by the caller, and by a thermostat or a cooler."""
 _CLEARED = 100.0  # how far back a warning's margin must come before it can sound again
 _UNEVEN_K = 5.0
 _BALANCING_PAUSE_S = 600.0  # the resistors switch on and off all the time, and a shorter pause is the same event
@@ -27,15 +27,18 @@ class Events:
         self._network, self._bms = battery.network, battery.bms
         self._alarms = list(battery.bms.warn.stops()) if battery.bms.warn else []
         self.listed: list[dict[str, Any]] = []
+        self._counted = 0
         self.warnings: dict[str, str] = {}
         """By topic, so that each is said once."""
         self.cautions: dict[str, str] = {}
         """The same, for what puts the verdict in doubt."""
         self._ran: WeakSet[Segment] = WeakSet()
-        if battery.logged_v and (self._bms.derate_from_c is not None or self._bms.charge_v or self._bms.balancing):
+        if battery.logged_v and (any(self._bms.deratings()) or self._bms.charge_v or self._bms.balancing):
             self.warnings["idle"] = "The BMS only warns and trips, since the measured model keeps to its log's current."
         self._sounding: set[str] = set()
-        self._is_derating, self._bled_s = False, -np.inf
+        self._derating: list[str] = []
+        """The places whose temperature is holding the load back."""
+        self._bled_s = -np.inf
 
     def add(self, advance: Advance) -> None:
         """What happened in an accepted window, and the stop that ended it."""
@@ -46,19 +49,21 @@ class Events:
             self._note_derating(step)
             self._note_balancing(step)
             self._note_reversal(step)
-        if advance.reached:
+        if advance.stop:
             at_once = state.time_s == state.load_began_s
-            self._note_stop(advance.segment, advance.reached, step, state.time_s, at_once)
+            self._note_stop(advance.segment, advance.stop, step, state.time_s, at_once)
 
     def list_event(self, time_s: float, kind: str, cell: int | None, cause: str, always: bool = False) -> None:
-        if always or len(self.listed) < MOST_EVENTS:
+        """Those that are `always` listed leave the others their room."""
+        if always or self._counted < MOST_EVENTS:
+            self._counted += not always
             self.listed.append({"time_s": float(time_s), "kind": kind, "cell": cell, "cause": cause})
         else:
             self.warnings["events"] = f"Only the first {MOST_EVENTS:,} events are listed."
 
     def saved(self) -> dict[str, Any]:
         notes = {"listed": list(self.listed), "warnings": dict(self.warnings), "cautions": dict(self.cautions)}
-        return notes | {"bms": [sorted(self._sounding), self._is_derating, self._bled_s]}
+        return notes | {"counted": self._counted, "bms": [sorted(self._sounding), self._derating, self._bled_s]}
 
     def restore(self, saved: Mapping[str, Any]) -> None:
         self.listed, self.warnings, self.cautions = (
@@ -66,8 +71,8 @@ class Events:
             dict(saved["warnings"]),
             dict(saved["cautions"]),
         )
-        sounding, self._is_derating, self._bled_s = saved["bms"]
-        self._sounding = set(sounding)
+        sounding, self._derating, self._bled_s = saved["bms"]
+        self._sounding, self._counted = set(sounding), saved["counted"]
 
     def _note_reversal(self, step: StepResult) -> None:
         lowest_v = np.minimum(step.pack.cells.voltage_v.min(axis=1), step.pack.pack_v)
@@ -100,13 +105,14 @@ class Events:
         elif (
             reached.stop
             and reached.stop.quantity == "temperature"
-            and reached.stop.sense > 0
+            and (reached.stop.place, reached.stop.sense) == ("hottest", 1)
             and not np.any(segment.value)
         ):
             coldest_c = float(step.temperatures.min_c[-1])
             if coldest_c < reached.stop.value - _UNEVEN_K:
                 sentence = f"{name} ends on the hottest point, while the coldest is still at {coldest_c:.1f} °C."
-                self.cautions.setdefault(segment.text, sentence)
+                mend = ' To wait for that, write "until the coldest point is" before the temperature.'
+                self.cautions.setdefault(segment.text, sentence + mend)
 
     def _note_warnings(self, step: StepResult) -> None:
         for alarm in self._alarms:
@@ -121,16 +127,20 @@ class Events:
                     self.warnings.setdefault(margin.text, f"BMS warning at {time_s:.0f} s: {margin.text}.")
 
     def _note_derating(self, step: StepResult) -> None:
-        derating = np.flatnonzero(np.atleast_1d(step.allowed) < 1)
-        was_derating, self._is_derating = self._is_derating, derating.size > 0
-        if self._is_derating and not was_derating:
-            from_c, temperatures = self._bms.derate_from_c, step.temperatures
-            assert from_c is not None
-            crossed_s = crossing_s(step.time_s, from_c - temperatures.max_c)
-            time_s = float(step.fine_time_s[derating[0]]) if crossed_s is None else crossed_s
-            self.list_event(
-                time_s, "derating", int(temperatures.hottest[derating[0] // 2]), f"cell temperature over {from_c:g} °C"
+        earlier, self._derating = (
+            self._derating,
+            [rule.place for rule, share in step.allowed.items() if share.min() < 1],
+        )
+        for rule, share in step.allowed.items():
+            if rule.place in earlier or rule.place not in self._derating:
+                continue
+            first, (knots_s, values_c) = int(np.argmax(share < 1)), temperature_at(rule.place, step)
+            crossed_s = crossing_s(knots_s, rule.sense * (rule.from_c - values_c))
+            time_s = max(crossed_s or -np.inf, float(step.fine_time_s[max(first - 1, 0)]))
+            cells, side = (
+                (step.temperatures.hottest, "over") if rule.sense > 0 else (step.temperatures.coldest, "under")
             )
+            self.list_event(time_s, "derating", int(cells[first // 2]), f"cell temperature {side} {rule.from_c:g} °C")
             sentence = f"The BMS derates the load from {time_s:.0f} s, so the cells do less than was asked."
             self.cautions.setdefault("derating", sentence)
 

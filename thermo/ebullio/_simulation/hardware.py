@@ -1,97 +1,121 @@
-"""The cooling hardware of a run in which it can change, and the record of those changes."""
+"""The cooling and the ambient as they are at present, in a run where they can change."""
 
+import math
+from array import array
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from ebullio._base.errors import InputError, plural
+from ebullio._base.errors import InputError
+from ebullio._base.units import Array
 from ebullio._cooling.changes import check_change, check_energy_is_kept, resumed_cooler
 from ebullio._cooling.strategy import Cooler, Cooling, Findings
 from ebullio._cooling.system import Ambient, CoolingSystem
-from ebullio._simulation.build import cooling_system
-from ebullio._simulation.events import CHANGE
+from ebullio._loads.segment import Segment
+from ebullio._simulation.build import Setup, cooling_system
 from ebullio._simulation.periods import Periods
 from ebullio._simulation.recorder import Recorder
-from ebullio._simulation.scenario import Scenario
-from ebullio._solver.state import State, WallState
-
-_MOST_LISTED = 100  # a controller can change something at every step, and must leave room for the other events
-
-
-class Change(NamedTuple):
-    """New hardware, a new ambient, or both."""
-
-    cooling: Cooling
-    ambient_c: float
-    text: str
+from ebullio._simulation.settings import Setting
+from ebullio._solver.integrator import Integrator
+from ebullio._solver.state import FIRST_WINDOW_S, State, WallState
 
 
 class Hardware:
-    def __init__(self, scenario: Scenario, first: CoolingSystem, recorder: Recorder) -> None:
-        assert scenario.cooling is not None
-        self._scenario, self._first, self._recorder = scenario, first.cooler, recorder
-        self.cooling, self.system = scenario.cooling, first
-        """The table as it is now, and what has been built from it."""
-        self.changes = 0
+    def __init__(self, setup: Setup, recorder: Recorder) -> None:
+        self._setup, self._recorder, self._first = setup, recorder, setup.system.cooling
+        self.setting, self.system = Setting(setup.first_cooling, None), self._first
+        """The tables as they are now, and what has been built from them."""
+        self.integrator = self._integrator_with(self.system)
         self._periods = Periods()
         self._period_start = 0
         """The index of the first of the recorder's readings that were taken with this table."""
+        self._ambients = array("d", [-math.inf, math.nan])
+        """Times, each followed by the ambient that was set then. NaN is the case's own."""
 
-    def changed(self, change: Change, wall: WallState) -> tuple[CoolingSystem, WallState]:
-        """What a change would make of the system and of the wall's state. Nothing is altered until `adopt`."""
-        old, before = self.system.cooler, wall._replace(ambient_c=change.ambient_c)
-        if change.cooling == self.cooling:
-            return self._system_of(change.cooling, old, change.ambient_c), before
-        check_change(self.cooling, change.cooling)
-        new, cooler_state = resumed_cooler(change.cooling, self._first, wall.cooler)
-        check_energy_is_kept(old, wall.cooler, new, cooler_state)
-        after = before._replace(cooler=cooler_state)
-        if names := _reading_names(old, before) ^ _reading_names(new, after):
-            raise InputError(f"cooling: this change would add or remove the reading {min(names)!r} during a run.")
-        return self._system_of(change.cooling, new, change.ambient_c), after
+    def check(self, before: Setting, after: Setting) -> None:
+        """Raise an InputError if this change could not be made. It is tried on the state at the start."""
+        check_change(before.cooling, after.cooling)
+        self._resumed(after.cooling, self._setup.initial.wall)
 
-    def adopt(self, change: Change, system: CoolingSystem, before: State, after: State) -> None:
-        """Go on with what `changed` returned. The states are those on either side of the change."""
-        if self._recorder.readings_count:
-            if change.cooling != self.cooling:
-                self._close_period(before)
+    def change(self, setting: Setting, state: State, segment: Segment) -> State:
+        """Go on with other tables, or with another state of the cooler. If that is refused, nothing has changed."""
+        cooler, wall, has_begun = self.system.cooler, state.wall, bool(self._recorder.readings_count)
+        is_new = setting.cooling != self.setting.cooling
+        if is_new or not has_begun:  # the state may come from a saved result, which ended with other values
+            check_change(self.setting.cooling, setting.cooling)
+            cooler, wall = self._resumed(setting.cooling, wall)
+        system = self._system_of(setting, cooler)
+        integrator = self._integrator_with(system)
+        changed = state._replace(
+            wall=wall._replace(ambient_c=float(system.ambient.at(state.time_s))),
+            window_s=min(state.window_s, FIRST_WINDOW_S),
+            cooling_changed_s=state.time_s,
+        )
+        after, _ = integrator.settle(changed, segment)
+
+        if has_begun:
+            if is_new:
+                self._close_period(state)
             self._recorder.add_readings(np.nextafter(after.time_s, np.inf), after.readings)
-        self.cooling, self.system, self.changes = change.cooling, system, self.changes + 1
-        if self.changes <= _MOST_LISTED:
-            self._recorder.events.list_event(after.time_s, CHANGE, None, change.text, always=True)
+        if setting.ambient_c != self.setting.ambient_c:
+            self._ambients.extend((state.time_s, math.nan if setting.ambient_c is None else setting.ambient_c))
+        self.setting, self.system, self.integrator = setting, system, integrator
+        return after
+
+    @property
+    def ambient_varies(self) -> bool:
+        """Whether it has done so far."""
+        return self._first.ambient.varies or self._first.ambient.is_exact or len(self._ambients) > 2
+
+    def ambient_c(self, time_s: Array) -> Array:
+        """A row at the time of a change belongs to what came before it."""
+        times_s, values_c = np.frombuffer(self._ambients).reshape(-1, 2).T
+        set_c = values_c[np.searchsorted(times_s, time_s) - 1]
+        return np.where(np.isnan(set_c), self._first.ambient.at(time_s), set_c)
+
+    def hottest_ambient_c(self) -> float:
+        return float(np.nanmax([self._first.ambient.value_c.max(), *self._ambients[1::2]]))
 
     def findings(self, state: State) -> Findings:
         """Of a run that ends in this state."""
-        findings = Findings()
-        if self.changes:
-            listed = "them" if self.changes <= _MOST_LISTED else f"the first {_MOST_LISTED}"
-            findings.warnings.append(
-                f"The hardware or the ambient had {plural(self.changes, 'change')} during the run. The case describes "
-                f"the start, and does not repeat the changes. The events list {listed}."
-            )
-        findings.add(self.system.cooler.findings(self._recorder.history(), state.wall.cooler))
+        findings = self.system.cooler.findings(self._recorder.history(), state.wall.cooler)
         if not self._period_start:
             return findings
         self._close_period(state)
-        return self._periods.over(findings, state.time_s)
+        return self._periods.over(findings, state.time_s - self._setup.initial.time_s)
 
     def saved(self) -> dict[str, Any]:
-        """Without the table."""
-        return {"changes": self.changes, "period_start": self._period_start, "periods": self._periods.saved()}
+        """Without the tables."""
+        ambients = np.array(self._ambients)
+        return {"period_start": self._period_start, "periods": self._periods.saved(), "ambients": ambients}
 
-    def restore(self, saved: Mapping[str, Any], cooling: Cooling, wall: WallState) -> None:
-        self.changes, self._period_start = saved["changes"], saved["period_start"]
+    def restore(self, saved: Mapping[str, Any], setting: Setting, wall: WallState) -> None:
+        self._period_start, self._ambients = saved["period_start"], array("d", saved["ambients"].tobytes())
         self._periods.restore(saved["periods"])
-        cooler = self._first
-        if cooling != self.cooling:
-            check_change(self.cooling, cooling)
-            cooler, _ = resumed_cooler(cooling, cooler, wall.cooler)
+        cooler = self._first.cooler
+        if setting.cooling != self.setting.cooling:
+            check_change(self.setting.cooling, setting.cooling)
+            cooler, _ = resumed_cooler(setting.cooling, cooler, wall.cooler)
         _reading_names(cooler, wall)  # a cooler of several faces names its readings when they are first taken
-        self.cooling, self.system = cooling, self._system_of(cooling, cooler, wall.ambient_c)
+        self.setting, self.system = setting, self._system_of(setting, cooler)
+        self.integrator = self._integrator_with(self.system)
 
-    def _system_of(self, cooling: Cooling, cooler: Cooler, ambient_c: float) -> CoolingSystem:
-        return cooling_system(self._scenario, cooling, cooler, Ambient.constant(ambient_c))
+    def _resumed(self, cooling: Cooling, wall: WallState) -> tuple[Cooler, WallState]:
+        old = self.system.cooler
+        new, cooler_state = resumed_cooler(cooling, self._first.cooler, wall.cooler)
+        check_energy_is_kept(old, wall.cooler, new, cooler_state)
+        after = wall._replace(cooler=cooler_state)
+        if names := _reading_names(old, wall) ^ _reading_names(new, after):
+            raise InputError(f"cooling: this change would add or remove the reading {min(names)!r} during a run.")
+        return new, after
+
+    def _system_of(self, setting: Setting, cooler: Cooler) -> CoolingSystem:
+        ambient = self._first.ambient if setting.ambient_c is None else Ambient.constant(setting.ambient_c)
+        return cooling_system(self._setup.scenario, setting.cooling, cooler, ambient)
+
+    def _integrator_with(self, cooling: CoolingSystem) -> Integrator:
+        return Integrator(self._setup.system._replace(cooling=cooling), self._setup.initial.time_s)
 
     def _close_period(self, state: State) -> None:
         history = self._recorder.history(self._period_start)

@@ -46,12 +46,12 @@ class Limit(Model):
         return self
 
     def allows(self, value: float) -> bool:
-        return (self.min is None or value >= self.min - _slack(self.min)) and (
-            self.max is None or value <= self.max + _slack(self.max)
+        return (self.min is None or value >= self.min - slack(self.min)) and (
+            self.max is None or value <= self.max + slack(self.max)
         )
 
 
-def _slack(bound: float) -> float:
+def slack(bound: float) -> float:
     """A run that stops exactly on a limit meets it, whichever side the rounding falls."""
     return 2e-5 * abs(bound)
 

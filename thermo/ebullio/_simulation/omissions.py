@@ -7,7 +7,6 @@ from ebullio._base.materials import ALUMINIUM, box_kg
 from ebullio._base.outputs import SUMMARY
 from ebullio._base.units import ZERO_CELSIUS_K
 from ebullio._cooling.strategy import PEAKS, Omission, hotter
-from ebullio._cooling.system import CoolingSystem
 from ebullio._cooling.wall import Wall
 from ebullio._pack.pack import Pack
 from ebullio._simulation.fields import Fields
@@ -25,7 +24,8 @@ _TYPICAL_WALL_M = 0.002
 
 def past_margins(
     scenario: Scenario,
-    cooling: CoolingSystem,
+    wall: Wall,
+    hottest_ambient_c: float,
     recorder: Recorder,
     fields: Fields,
     summary: Summary,
@@ -35,9 +35,11 @@ def past_margins(
     met = {key: verdict for key, verdict in summary["limits"].items() if verdict["met"] and key in SUMMARY}
     if not met:
         return
-    uncooled_c = _uncooled_c(scenario, cooling, summary)
+    uncooled_c = _uncooled_c(
+        scenario, wall, max(fields.at(fields.time_s[0]).temperature_c.max(), hottest_ambient_c), summary
+    )
     omissions = [_within_reach(omission, uncooled_c, summary) for omission in of_cooling]
-    omissions += [*_of_heat(scenario, recorder, summary), *_of_mass(cooling.cooler.wall, summary)]
+    omissions += [*_of_heat(scenario, recorder, summary), *_of_mass(wall, summary)]
     if "peak_surface_c" in met and "peak_cell_c" not in summary["limits"]:
         omissions.append(_of_mid_height(fields, summary))
     for omission in omissions:
@@ -58,13 +60,12 @@ def _rough(value: float) -> str:
     return f"{float(f'{value:.2g}'):,g}" if value >= 0.01 else "0"
 
 
-def _uncooled_c(scenario: Scenario, cooling: CoolingSystem, summary: Summary) -> float:
+def _uncooled_c(scenario: Scenario, wall: Wall, start_c: float, summary: Summary) -> float:
     """The temperature that the cells would reach with no cooling at all."""
     assert scenario.cell is not None
-    wall = cooling.cooler.wall
-    heat_j = summary["heat_irreversible_j"] + max(summary["heat_reversible_j"], 0.0)
+    heat_j = summary["heat_irreversible_j"] + max(summary["heat_reversible_j"], 0.0) + summary.get("heater_j", 0.0)
     rise_k = heat_j / (wall.cells * scenario.cell.totals()["heat_capacity_j_k"])
-    return max(wall.initial_c, float(cooling.ambient.value_c.max())) + rise_k
+    return float(start_c + rise_k)
 
 
 def _within_reach(omission: Omission, uncooled_c: float, summary: Summary) -> Omission:

@@ -48,6 +48,9 @@ class Periods:
         findings = Findings()
         findings.add(whole)
         findings.summary |= numbers
+        # The case describes the start, and so does an assumption that differs only in its numbers.
+        first = self._notes["assumptions"]
+        findings.assumptions = [first.get(without_numbers(text), text) for text in whole.assumptions]
         for kind in _NOTES:
             said = set(map(without_numbers, getattr(whole, kind)))
             getattr(findings, kind).extend(text for words, text in self._notes[kind].items() if words not in said)

@@ -21,8 +21,14 @@ class Probes:
     """The sensors in the cell or the liquid, followed by the camera's bands from the base up."""
 
     def __init__(
-        self, sensors: Mapping[str, Sensor], profile: "Profile | None", mesh: CylinderMesh, sampler: FieldSampler
+        self,
+        sensors: Mapping[str, Sensor],
+        profile: "Profile | None",
+        mesh: CylinderMesh,
+        sampler: FieldSampler,
+        earlier: Mapping[str, float],
     ) -> None:
+        """`earlier` is what the sensors read at the end of a run that this one continues."""
         self.sensors = {name: sensor for name, sensor in sensors.items() if sensor.at != "ambient"}
         weights = [_weights(sensor, mesh) for sensor in self.sensors.values()]
         if profile:
@@ -32,6 +38,8 @@ class Probes:
         lags_s = np.array([sensor.lag_s for sensor in self.sensors.values()])
         self._lagged = np.flatnonzero(lags_s)
         self._lags_s = lags_s[self._lagged]
+        is_known = bool(earlier) and self.sensors.keys() <= earlier.keys()
+        self.first = np.array([earlier[name] for name in self.sensors]) if is_known else None
 
     def read(self, step: StepResult, before: Array | None) -> Array:
         """In °C, [knots, probes]. `before` is what they read at the start of the window, unless the run starts here."""

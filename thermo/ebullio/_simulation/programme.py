@@ -10,9 +10,9 @@ from ebullio._base.errors import InputError, quoted
 from ebullio._base.progress import progress
 from ebullio._loads.segment import LONGEST_S, MOST_SEGMENTS, Programme, Segment
 from ebullio._pack.battery import Battery
+from ebullio._simulation.controller import Controller
 from ebullio._simulation.recorder import Recorder
 from ebullio._simulation.validate import check_step_count
-from ebullio._solver.integrator import Integrator
 from ebullio._solver.margins import Margin
 from ebullio._solver.state import FIRST_WINDOW_S, State
 from ebullio._solver.stops import StopConditions
@@ -29,9 +29,9 @@ class Ending(NamedTuple):
 
 class ProgrammeRunner:
     def __init__(
-        self, programme: Programme, battery: Battery, integrator: Integrator, recorder: Recorder, state: State
+        self, programme: Programme, battery: Battery, controller: Controller, recorder: Recorder, state: State
     ) -> None:
-        self._programme, self._battery, self._integrator, self._recorder = programme, battery, integrator, recorder
+        self._programme, self._battery, self._controller, self._recorder = programme, battery, controller, recorder
         self.state = state
         self._deadline_s = programme.start_s + programme.duration_s
         self._run_stops = programme.stops
@@ -41,8 +41,7 @@ class ProgrammeRunner:
         programme = self._programme
         known_s = programme.longest_s if programme.longest_s < math.inf else None
         with progress("Simulating", known_s) as report, np.errstate(all="ignore"):
-            self.state, instant = self._integrator.settle(self.state, programme.segments[0])
-            self._recorder.open(instant, self.state.readings)
+            self.state, _ = self._controller.open(self.state, programme.segments[0])
             return self._run_cycles(report)
 
     def _run_cycles(self, report: Callable[[float], None]) -> Ending:
@@ -66,22 +65,23 @@ class ProgrammeRunner:
         began_s, start_s = self.state.time_s, self._programme.start_s
         end_s, stall = min(began_s + segment.duration_s, self._deadline_s), _Stall(segment, began_s)
         stops = StopConditions.in_programme(self._battery, self._programme, segment)._replace(of_run=self._run_stops)
-        window_s = self._first_window_s.get(segment, FIRST_WINDOW_S)
+        controller, window_s = self._controller, self._first_window_s.get(segment, FIRST_WINDOW_S)
         self.state = self.state._replace(load_began_s=began_s, window_s=window_s)
 
         while self.state.time_s < end_s:
-            advance = self._integrator.advance(self.state, segment, end_s, stops)
+            self.state = controller.catch_up(self.state, segment)
+            advance = controller.advance(self.state, segment, end_s, stops)
             if self.state.time_s == began_s:
                 self._first_window_s[segment] = advance.uncut_window_s / 2
             self._recorder.add(advance)
-            self.state, stops = advance.state, advance.stops or stops
+            self.state, stops = controller.respond(advance), advance.stops or stops
             self._run_stops = stops.of_run
             report(self.state.time_s - start_s)
             if self.state.time_s - start_s > LONGEST_S:
                 raise InputError("load: the run has not ended after a year.")
-            if advance.reached:
-                return advance.reached
-            if end_s == math.inf:
+            if advance.stop:
+                return advance.stop
+            if end_s == math.inf and not controller.expects_change(self.state.time_s):
                 stall.check(self.state.time_s, advance.margins)
             del advance  # a large pack's window is too large to keep while the next is solved
         return None
@@ -101,12 +101,15 @@ class ProgrammeRunner:
         """Refuse a repeated load that would never end, or only after too many steps."""
         programme, now_s = self._programme, self.state.time_s
         is_endless, has_deadline = programme.repeats == math.inf, self._deadline_s < math.inf
-        if is_endless and (now_s == before.time_s or (not has_deadline and _is_periodic(before, self.state))):
+        is_periodic = (
+            is_endless and not self._controller.expects_change(before.time_s) and _is_periodic(before, self.state)
+        )
+        if (is_endless and now_s == before.time_s) or (is_periodic and not has_deadline):
             ends = " or ".join(stop.text for stop in programme.stops) or "its end"
             raise InputError(f"load.repeat: the cycle settles without ever reaching {quoted(ends)}.")
         if cycles * len(programme.segments) > MOST_SEGMENTS:
             raise InputError(f"load.repeat: the run has not ended after {MOST_SEGMENTS:,} steps.")
-        if is_endless and has_deadline and _is_periodic(before, self.state):  # so no stop will ever come
+        if is_periodic and has_deadline:  # so no stop will ever come
             cycles_left = (self._deadline_s - now_s) / (now_s - before.time_s)
             check_step_count((cycles + cycles_left) * len(programme.segments))
 

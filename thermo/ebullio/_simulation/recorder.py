@@ -6,8 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ebullio._base.units import Array, Mask
+from ebullio._base.numerics import apart_from
+from ebullio._base.units import Array
 from ebullio._pack.battery import Battery
+from ebullio._simulation.breaches import Breaches
 from ebullio._simulation.buffer import Buffer
 from ebullio._simulation.columns import Columns, electrical_columns, thermal_columns
 from ebullio._simulation.events import Events
@@ -37,6 +39,7 @@ class Recorder:
         probes: Probes,
         start_s: float,
         keeps_voltage: bool,
+        shows_coldest: bool,
     ) -> None:
         assert scenario.cell is not None
         self._network, self.probes, self._keeps_voltage = battery.network, probes, keeps_voltage
@@ -46,6 +49,7 @@ class Recorder:
             Exposure(scenario.cell),
             Snapshots(battery, sampler),
         )
+        self.breaches, self._shows_coldest = Breaches(scenario.limits), shows_coldest
         self.highest: dict[str, float] = {}
         """Of each electrical and thermal column. These two are complete once `series` has been called."""
         self.lowest: dict[str, float] = {}
@@ -54,7 +58,7 @@ class Recorder:
         self.hottest_cell, self._peak_c = 0, -np.inf
         self._buffers = {name: Buffer() for name in _BUFFERS}
         self._history: dict[str, list[float]] = defaultdict(list)
-        self._last_probes: Array | None = None
+        self._last_probes = probes.first
         self._marks_s: list[float] = []
         self._now_s = self._resampled_s = start_s
         self._last_row_s, self._grid_rows = -np.inf, 0
@@ -63,7 +67,10 @@ class Recorder:
         """Of a window that starts where the record ends. This records nothing."""
         probes = self.probes.read(step, self._last_probes) if self.probes.count else None
         return Columns(
-            electrical_columns(step, self._network), thermal_columns(step), probes, list(self.probes.sensors)
+            electrical_columns(step, self._network),
+            thermal_columns(step, self._shows_coldest),
+            probes,
+            list(self.probes.sensors),
         )
 
     def open(self, instant: StepResult, readings: Mapping[str, float]) -> None:
@@ -117,6 +124,7 @@ class Recorder:
         """The time series, without the sensors."""
         self._resample()
         series, history = self._buffers["rows"].joined(), self.history()
+        self.breaches.add(history["time_s"], history)
         shown = [name for name in history if name not in series and not name.startswith("_")]
         return series | {name: np.interp(series["time_s"], history["time_s"], history[name]) for name in shown}
 
@@ -124,6 +132,14 @@ class Recorder:
         """Every knot's time, and what the probes read there, [knots, probes]."""
         columns = self._buffers["probes"].joined()
         return columns.get("time_s", np.empty(0)), columns.get("values", np.empty((0, 0)))
+
+    def last_probes(self) -> dict[str, float]:
+        """What each sensor reads now."""
+        return (
+            {}
+            if self._last_probes is None
+            else dict(zip(self.probes.sensors, self._last_probes.tolist(), strict=False))
+        )
 
     def voltage(self) -> tuple[Array, Array] | None:
         """The solver's own times and the pack's voltage at them, if there is a logged voltage to compare it with."""
@@ -141,6 +157,7 @@ class Recorder:
             "marks_s": list(self._marks_s),
             "clock": [self._now_s, self._resampled_s, self._last_row_s, self._grid_rows],
             "events": self.events.saved(),
+            "breaches": self.breaches.saved(),
             "exposure": self.exposure.saved(),
             "snapshots": self.snapshots.saved(),
         }
@@ -153,6 +170,7 @@ class Recorder:
         self._last_probes, self._marks_s = saved["probes"], list(saved["marks_s"])
         self._now_s, self._resampled_s, self._last_row_s, self._grid_rows = saved["clock"]
         self.events.restore(saved["events"])
+        self.breaches.restore(saved["breaches"])
         self.exposure.restore(saved["exposure"])
         self.snapshots.restore(saved["snapshots"])
 
@@ -191,8 +209,12 @@ class Recorder:
         electrical, thermal = self._buffers["electrical"].joined(), self._buffers["thermal"].joined()
         self._buffers |= {"electrical": Buffer(), "thermal": Buffer()}
         fine_s, knots_s = electrical.pop("time_s"), thermal.pop("time_s")
+        outside_s = _time_outside_s(self._window_c, knots_s, thermal["_min_c"], thermal["max_c"])
+        thermal["_outside_window_s"] = self.totals["outside_window"] + np.append(0.0, outside_s.cumsum())
+        self.totals["outside_window"] += float(outside_s.sum())
         for time_s, columns in ((fine_s, electrical), (knots_s, thermal)):
             self.include(columns)
+            self.breaches.add(time_s, columns)
             rows |= {
                 name: np.interp(rows["time_s"], time_s, values) for name, values in columns.items() if name[0] != "_"
             }
@@ -203,7 +225,6 @@ class Recorder:
         )
         means_c = thermal.get("_coldest_mean_c", thermal["mean_c"]), thermal["mean_c"]
         self.exposure.add(fine_s, highest_a, lowest_a, *(np.interp(fine_s, knots_s, mean_c) for mean_c in means_c))
-        self.totals["outside_window"] += _time_outside_s(self._window_c, knots_s, thermal["_min_c"], thermal["max_c"])
 
     def _row_times(self) -> Array:
         """The multiples of the output interval, and the marks, since the last resampling."""
@@ -219,15 +240,8 @@ class Recorder:
         return rows_s
 
 
-def apart_from(grid_s: Array, marks_s: Array) -> Mask:
-    """Which times of a grid are more than a rounding error from all of the rising `marks_s`."""
-    if not marks_s.size:
-        return np.full(grid_s.size, True)
-    nearest_s = marks_s[np.rint(np.interp(grid_s, marks_s, np.arange(marks_s.size))).astype(int)]
-    return np.abs(grid_s - nearest_s) > 1e-5
-
-
-def _time_outside_s(window_c: tuple[float, float], time_s: Array, min_c: Array, max_c: Array) -> float:
+def _time_outside_s(window_c: tuple[float, float], time_s: Array, min_c: Array, max_c: Array) -> Array:
+    """In each interval."""
     excess = np.maximum(max_c - window_c[1], window_c[0] - min_c) - 1e-6
     outside = np.clip(np.maximum(excess[1:], excess[:-1]) / np.maximum(np.abs(np.diff(excess)), 1e-12), 0, 1)
-    return float(outside @ np.diff(time_s))
+    return np.asarray(outside * np.diff(time_s))

@@ -1,6 +1,6 @@
 """One simulation, from its scenario to everything that it found."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from ebullio._base.blas import one_blas_thread
@@ -10,14 +10,15 @@ from ebullio._geometry.arrangement import Arrangement
 from ebullio._loads.route import Route
 from ebullio._simulation.build import Setup, build, nominal_of
 from ebullio._simulation.comparison import Compared, Comparison
-from ebullio._simulation.events import CHANGE
+from ebullio._simulation.continuation import earlier_of, end_state
+from ebullio._simulation.controller import Controller
+from ebullio._simulation.events import SET
 from ebullio._simulation.fields import CellHistory, Fields
 from ebullio._simulation.programme import Ending, ProgrammeRunner
 from ebullio._simulation.recorder import Recorder
 from ebullio._simulation.scenario import Scenario
 from ebullio._simulation.summary import summarise
 from ebullio._simulation.validate import check_load, check_tables
-from ebullio._solver.integrator import Integrator
 from ebullio._solver.state import State
 
 if TYPE_CHECKING:
@@ -36,11 +37,13 @@ class Run:
     arrangement: Arrangement | None = None
     profile: "Profile | None" = None
     """The camera's, with its outline and its patches."""
+    end_state: dict[str, Any] | None = None
+    """What a later run needs to go on from this one."""
 
     @property
-    def has_changes(self) -> bool:
-        """Whether the hardware or the ambient was changed, so that the case describes only the start."""
-        return any(event["kind"] == CHANGE for event in self.summary["events"])
+    def was_set(self) -> bool:
+        """Whether a caller changed the hardware or the ambient, so that the case describes only the start."""
+        return any(event["kind"] == SET for event in self.summary["events"])
 
 
 def run_scenario(scenario: Scenario) -> Run:
@@ -48,35 +51,36 @@ def run_scenario(scenario: Scenario) -> Run:
     check_tables(scenario, "cell", "load", "cooling")
     assert scenario.load is not None
     nominal = nominal_of(scenario)
-    programme = scenario.load.programme(nominal)
+    programme, earlier = scenario.load.programme(nominal), earlier_of(scenario)
+    if earlier and not scenario.load.log:  # a replay keeps the clock of its log
+        programme = replace(programme, start_s=earlier.time_s)
     load_notes = Findings(warnings=check_load(scenario, programme, nominal), assumptions=programme.assumptions)
-    setup = build(scenario, programme.start_s, load_notes)
+    setup = build(scenario, programme.start_s, load_notes, earlier)
 
-    system, recorder = setup.system, setup.new_recorder()
-    runner = ProgrammeRunner(programme, system.battery, Integrator(system, programme.start_s), recorder, setup.initial)
+    controller = Controller(setup, recorder := setup.new_recorder())
+    runner = ProgrammeRunner(programme, setup.system.battery, controller, recorder, setup.initial)
     with one_blas_thread():
+        controller.check()
         ending = runner.run()
-        cooled = system.cooling.cooler.findings(recorder.history(), runner.state.wall.cooler)
-        return conclude(setup, recorder, runner.state, ending, cooled, programme.route)
+        return conclude(setup, recorder, controller, runner.state, ending, programme.route)
 
 
 def conclude(
-    setup: Setup, recorder: Recorder, state: State, ending: Ending, cooled: Findings, route: Route | None = None
+    setup: Setup, recorder: Recorder, controller: Controller, state: State, ending: Ending, route: Route | None = None
 ) -> Run:
-    """The result of a run that has reached `state`. `cooled` is what its cooling has to report."""
-    cooling, series = setup.system.cooling, recorder.series()
+    """The result of a run that has reached `state`."""
+    series, wall = recorder.series(), setup.system.cooling.cooler.wall
     compared = Compared(setup.scenario, setup.measurements, recorder, series["time_s"])
-    series |= compared.columns
-    if cooling.ambient.varies:
-        series["ambient_c"] = cooling.ambient.at(series["time_s"])
+    series |= compared.columns | controller.columns(series["time_s"])
     fields = recorder.snapshots.fields(1e3 * setup.mesh.r, 1e3 * setup.mesh.z)
     return Run(
         setup.scenario,
-        summarise(setup, recorder, state, ending, cooled, compared, fields, route),
+        summarise(setup, recorder, controller, state, ending, compared, fields, route),
         series,
         fields,
         recorder.snapshots.cell_history(),
         compared.comparisons,
-        cooling.cooler.wall.arrangement,
+        wall.arrangement,
         setup.measurements.profile,
+        end_state(state, setup.initial, setup.first_cooling, wall, recorder.last_probes(), controller.positions()),
     )

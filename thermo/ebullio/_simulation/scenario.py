@@ -1,30 +1,43 @@
 """The tables of a case that describe one simulation."""
 
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
 import ebullio._cooling.built_in  # noqa: F401  (the strategies join their family on import)
 from ebullio._base.errors import quoted, suggestion
-from ebullio._base.schema import FORMAT, Celsius, Fraction, Model, check_format
+from ebullio._base.schema import FORMAT, Celsius, Fraction, Model, check_format, noting_paths, resolve_path
 from ebullio._cell.cell import Cell
 from ebullio._cell.electrical import Electrical
 from ebullio._cooling.strategy import Cooling
 from ebullio._lab.camera.schema import Camera
 from ebullio._loads.load import Load
 from ebullio._pack.pack import Pack
+from ebullio._simulation.ambient import AmbientChoice
+from ebullio._simulation.control import MOST_CHANGES, MOST_THERMOSTATS, Change, Thermostat
+from ebullio._simulation.field_file import RESULT_FILES
 from ebullio._simulation.limits import Limits
 
 MOST_VOLUMES = 40_000
 PLACES = ("core", "surface", "ambient", "liquid")
 
 
+def _field_file(given: Any) -> Path:
+    """A result keeps its last state in one of its files. That is the input, and must not be overwritten."""
+    if not isinstance(given, str | Path):
+        raise ValueError(f"{quoted(given)} is not a path. Save the result, and give its folder")
+    with noting_paths():  # the folder as a whole is no input
+        path = resolve_path(given)
+    return resolve_path((path.parent if path.name in RESULT_FILES else path) / "field.npz")
+
+
 class Conditions(Model):
     """The surroundings, and the state at the start."""
 
-    ambient_c: Celsius | None = None
-    """A logged ambient that the case names replaces it. By default it comes from a log, or else is 25."""
+    ambient_c: AmbientChoice | None = None
+    """A number, a table in time or a file. By default a log's, or else 25. A log's that the case names replaces it."""
     initial_c: Celsius | None = None
     """Of the cells and the coolant. By default it is the log's, or else the ambient."""
     initial_soc: Fraction | None = None
@@ -33,6 +46,8 @@ class Conditions(Model):
     """1 after a charge and −1 after a discharge. By default 2 × initial_soc − 1."""
     window_c: tuple[Celsius, Celsius] = (20.0, 40.0)
     """The temperatures between which the cells should stay, for `time_outside_window_s`."""
+    start_from: Annotated[Path, BeforeValidator(_field_file)] | None = None
+    """The folder of a saved result. The run goes on from its end, and the three initial values are not used."""
 
     @model_validator(mode="after")
     def _window_rises(self) -> Self:
@@ -124,6 +139,10 @@ class Scenario(Model):
     """The cooling."""
     conditions: Conditions = Field(default_factory=Conditions)
     """The surroundings and the start."""
+    changes: tuple[Change, ...] | None = Field(None, max_length=MOST_CHANGES)
+    """Failures, and other changes to the cooling or the ambient during the run."""
+    thermostats: tuple[Thermostat, ...] | None = Field(None, max_length=MOST_THERMOSTATS)
+    """Switches that work the cooling."""
     sensors: dict[str, Sensor] = Field(default_factory=dict, max_length=200)
     """Where each of the log's temperature columns was measured. Without a log they are probes of the model."""
     camera: Camera | None = None

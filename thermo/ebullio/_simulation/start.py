@@ -17,6 +17,7 @@ from ebullio._loads.jumps import Jumps
 from ebullio._loads.load import Load
 from ebullio._loads.segment import Nominal
 from ebullio._pack.pack import Pack
+from ebullio._simulation.ambient import AmbientTable
 from ebullio._simulation.scenario import Conditions, Scenario, model_of
 
 if TYPE_CHECKING:
@@ -40,7 +41,9 @@ def start_of(scenario: Scenario, log: "Log | None", start_s: float, notes: Findi
     conditions, model = scenario.conditions, model_of(scenario)
     measured = _calibrated(scenario, log, notes)
     ambient, initial_c = _first_temperatures(scenario, log, measured, start_s, notes)
-    if model:
+    if conditions.start_from:
+        soc = 1.0  # the saved result has each cell's own
+    elif model:
         soc = first_soc(conditions, model, scenario.pack or Pack(), log, initial_c, notes)
     else:
         soc = 1.0 if conditions.initial_soc is None else conditions.initial_soc
@@ -89,6 +92,11 @@ def first_temperature(scenario: Scenario) -> float:
     return _first_temperatures(scenario, log, _calibrated(scenario, log, notes), clock_start_s(load), notes)[1]
 
 
+def first_ambient_c(scenario: Scenario, start_s: float) -> float:
+    """Of a case with no log."""
+    return float(_first_temperatures(scenario, None, {}, start_s, Findings())[0].at(start_s))
+
+
 def _first_temperatures(
     scenario: Scenario, log: "Log | None", measured: Mapping[str, "Channel"], start_s: float, notes: Findings
 ) -> tuple[Ambient, float]:
@@ -105,17 +113,16 @@ def _first_temperatures(
             )
     firsts = [_first_c(probe, start_s) for probe in probes]
     logged_c = float(np.median(firsts)) if firsts else None
+    given = _given_ambient(conditions, notes)
     if log and (named := _named_ambient(scenario, log, measured)):
-        outside = _as_ambient(named, conditions.ambient_c, start_s, logged_c, notes)
-    ambient = _logged_ambient(outside) if outside else None
+        outside = _as_ambient(named, None if given is None else float(given.at(start_s)), start_s, logged_c, notes)
+    ambient = _logged_ambient(outside) if outside else given
     if ambient is None:
-        ambient_c = conditions.ambient_c
-        if ambient_c is None:
-            ambient_c = ROOM_C if logged_c is None else logged_c
-            source = "" if logged_c is None else ", the log's first temperature"
-            notes.assumptions.append(f"The ambient is {ambient_c:.4g} °C{source}: conditions.ambient_c is not given.")
+        ambient_c = ROOM_C if logged_c is None else logged_c
+        source = "" if logged_c is None else ", the log's first temperature"
+        notes.assumptions.append(f"The ambient is {ambient_c:.4g} °C{source}: conditions.ambient_c is not given.")
         ambient = Ambient.constant(ambient_c)
-    elif conditions.ambient_c is not None:
+    elif outside and given:
         notes.warnings.append("conditions.ambient_c is not used, since the log has the ambient.")
     if conditions.initial_c is not None:
         return ambient, conditions.initial_c
@@ -125,6 +132,17 @@ def _first_temperatures(
             f"{logged_c:.1f} °C. Set conditions.initial_c if that is wrong."
         )
     return ambient, float(ambient.at(start_s)) if logged_c is None else logged_c
+
+
+def _given_ambient(conditions: Conditions, notes: Findings) -> Ambient | None:
+    if not isinstance(given := conditions.ambient_c, AmbientTable):
+        return None if given is None else Ambient.constant(given)
+    try:
+        ambient, warnings = given.read()
+    except InputError as error:
+        raise InputError(f"conditions.ambient_c: {error}") from None
+    notes.warnings += warnings
+    return ambient
 
 
 def _first_c(probe: "Channel", start_s: float) -> float:

@@ -1,15 +1,14 @@
-"""What went into a stepped run and what came out of it: its loads, its ambient, and the row of each step."""
+"""What went into a stepped run and what came out of it: its loads, and the row of each step."""
 
 from array import array
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple, get_args
 
 import numpy as np
 
+from ebullio._base.numerics import apart_from
 from ebullio._base.units import Array
-from ebullio._cooling.system import Ambient
 from ebullio._loads.segment import LONGEST_S, Control, Segment
-from ebullio._simulation.recorder import apart_from
 
 LOAD_KEYS: dict[Control, str] = {"current": "current_a", "power": "power_w", "heat": "heat_w"}
 
@@ -37,13 +36,11 @@ class ConstantLoad(NamedTuple):
 class StepLog:
     """Flat arrays of numbers, since there can be millions of steps."""
 
-    def __init__(self, ambient_c: float) -> None:
+    def __init__(self) -> None:
         self._names: list[str] = []
         self._rows = array("d")
         self._loads = array("d")
         """For each load: its start, the index of its control, and its value."""
-        self._ambient = array("d", [0.0, ambient_c])
-        """Times and values in turn."""
 
     @property
     def row_count(self) -> int:
@@ -54,10 +51,6 @@ class StepLog:
         """The present one."""
         return ConstantLoad(_CONTROLS[int(self._loads[-2])], self._loads[-1]) if self._loads else None
 
-    @property
-    def ambient_c(self) -> float:
-        return self._ambient[-1]
-
     def add_row(self, row: Mapping[str, float]) -> None:
         self._names = self._names or list(row)
         self._rows.extend(row[name] for name in self._names)
@@ -66,25 +59,19 @@ class StepLog:
         if load != self.load:
             self._loads.extend((time_s, _CONTROLS.index(load.control), load.value))
 
-    def add_ambient(self, time_s: float, value_c: float) -> None:
-        if value_c != self.ambient_c:
-            time_s = max(time_s, self._ambient[-2])  # and the row at this time belongs to the step that ended
-            self._ambient.extend((time_s, self.ambient_c, np.nextafter(time_s, np.inf), value_c))
-
     def last_row(self) -> dict[str, float]:
-        row = dict(zip(self._names, self._rows[-len(self._names) :], strict=True))
-        return row | {"ambient_c": self.ambient_c} if len(self._ambient) > 2 else row
+        return dict(zip(self._names, self._rows[-len(self._names) :], strict=True))
 
     def rows(self) -> dict[str, Array]:
         return dict(zip(self._names, np.array(self._rows).reshape(-1, len(self._names)).T, strict=True))
 
-    def ambient(self) -> Ambient:
-        return Ambient(*np.array(self._ambient).reshape(-1, 2).T)
+    def merged_into(self, series: Mapping[str, Array], more: Callable[[Array], dict[str, Array]]) -> dict[str, Array]:
+        """A time series with each step's row added, in place of any that it has at that time.
 
-    def merged_into(self, series: Mapping[str, Array]) -> dict[str, Array]:
-        """A time series with each step's row added, in place of any that it has at that time."""
+        `more` gives the columns that the rows do not hold, at their times.
+        """
         rows = self.rows()
-        rows["ambient_c"] = rows.get("ambient_c", self.ambient().at(rows["time_s"]))
+        rows |= more(rows["time_s"])
         kept = apart_from(series["time_s"], rows["time_s"])
         order = np.argsort(np.append(series["time_s"][kept], rows["time_s"]))
         return {name: np.append(values[kept], rows[name])[order] for name, values in series.items()}
@@ -104,11 +91,11 @@ class StepLog:
         return {"steps": [f"{load.text} for {s:.12g} s" for load, s in zip(loads, ends_s - starts_s, strict=True)]}
 
     def saved(self) -> dict[str, Any]:
-        arrays = {"rows": self._rows, "loads": self._loads, "ambient": self._ambient}
+        arrays = {"rows": self._rows, "loads": self._loads}
         return {"columns": self._names} | {name: np.array(values) for name, values in arrays.items()}
 
     def restore(self, saved: Mapping[str, Any]) -> None:
         self._names = list(saved["columns"])
-        self._rows, self._loads, self._ambient = (
-            array("d", np.asarray(saved[name], dtype=float).tobytes()) for name in ("rows", "loads", "ambient")
+        self._rows, self._loads = (
+            array("d", np.asarray(saved[name], dtype=float).tobytes()) for name in ("rows", "loads")
         )

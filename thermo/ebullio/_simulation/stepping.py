@@ -14,18 +14,17 @@ import numpy as np
 
 from ebullio._base.blas import one_blas_thread
 from ebullio._base.errors import InputError
-from ebullio._cooling.strategy import Cooling, Findings
-from ebullio._cooling.system import CoolingSystem
+from ebullio._cooling.strategy import Findings
 from ebullio._loads.segment import Segment
 from ebullio._simulation.build import Setup
 from ebullio._simulation.columns import Columns, row_at
-from ebullio._simulation.hardware import Change, Hardware
+from ebullio._simulation.controller import Controller
 from ebullio._simulation.programme import Ending
 from ebullio._simulation.run import Run, conclude
 from ebullio._simulation.scenario import Scenario
 from ebullio._simulation.step_log import ConstantLoad, StepLog
 from ebullio._simulation.validate import entropic_warnings
-from ebullio._solver.integrator import Advance, Integrator
+from ebullio._solver.integrator import Advance
 from ebullio._solver.saved_state import open_state, save_state
 from ebullio._solver.state import FIRST_WINDOW_S, State
 from ebullio._solver.stops import StopConditions
@@ -42,10 +41,8 @@ class _Window(NamedTuple):
 class SteppedRun:
     def __init__(self, setup: Setup) -> None:
         self._setup, self._state, self._recorder = setup, setup.initial, setup.new_recorder()
-        self._integrator = Integrator(setup.system, 0.0)
-        self.hardware = Hardware(setup.scenario, setup.system.cooling, self._recorder)
-        self.log = StepLog(setup.initial.wall.ambient_c)
-        self.time_s = 0.0
+        self.controller, self.log = Controller(setup, self._recorder), StepLog()
+        self.time_s = setup.initial.time_s
         """The end of the last step. The solver's own state may be earlier."""
         self.ending = Ending()
         self._has_ended = False
@@ -54,7 +51,11 @@ class SteppedRun:
         self._ahead: _Window | None = None
 
     def step(
-        self, seconds: float, load: ConstantLoad, change: Change | None, report: Callable[[float], None] | None = None
+        self,
+        seconds: float,
+        load: ConstantLoad,
+        values: Mapping[str, Any] | None,
+        report: Callable[[float], None] | None = None,
     ) -> dict[str, float]:
         """The row at the step's end, or at the stop that cut it short. `report` is told the seconds done so far."""
         if self._has_ended:
@@ -62,7 +63,10 @@ class SteppedRun:
                 f"The simulation ended at {self.time_s:g} s ({self.ending.reason}). Read its result(), or restore an "
                 "earlier state."
             )
-        end_s = self.time_s + seconds
+        end_s, change = (
+            self.time_s + seconds,
+            values if values is not None and self.controller.differs(values) else None,
+        )
         if self._ahead and not change and load == self.log.load and self._ahead.advance.state.time_s > end_s + _SAME_S:
             self.time_s = end_s
             self._add_row(self._ahead)
@@ -71,26 +75,26 @@ class SteppedRun:
                 if change or load != self.log.load:
                     self._begin(load, change)
                 self._advance_to(end_s, load, report)
-        return self.log.last_row()
+        of_control = self.controller.columns(np.array([self.time_s]))
+        return self.log.last_row() | {name: float(column[0]) for name, column in of_control.items()}
 
     def result(self, scenario: Scenario) -> Run:
         """The run so far, as that of `scenario`. It is finished on a copy, so that later steps are not affected."""
         copy = SteppedRun(self._setup)
         with one_blas_thread(), np.errstate(all="ignore"):
-            copy._restore(self._record(), self._state, self.hardware.cooling)
+            copy._restore(self._record(), self._state)
             return copy._finish(scenario)
 
     def saved(self) -> dict[str, Any]:
-        """Everything except the hardware's table, as plain data."""
+        """As plain data."""
         solver = save_state(self._state, self._setup.initial)
         return {"solver": solver, "basis": self._setup.system.conduction.saved_basis(), **self._record()}
 
     @classmethod
-    def restored(cls, setup: Setup, saved: Mapping[str, Any], cooling: Cooling) -> "SteppedRun":
-        """`cooling` is the hardware's table as it was when the run was saved."""
+    def restored(cls, setup: Setup, saved: Mapping[str, Any]) -> "SteppedRun":
         run, state = cls(setup), open_state(saved["solver"], setup.initial)
         convert = partial(setup.system.conduction.converted, saved_basis=saved["basis"])
-        run._restore(saved, state._replace(field_state=convert(state.field_state)), cooling)
+        run._restore(saved, state._replace(field_state=convert(state.field_state)))
         run._recorder.snapshots.convert(convert)
         return run
 
@@ -101,39 +105,28 @@ class SteppedRun:
             "ending": [self.ending.reason, self.ending.completed, self._has_ended],
             "record": self._recorder.saved(),
             "steps": self.log.saved(),
-            "hardware": self.hardware.saved(),
+            "control": self.controller.saved(),
         }
 
-    def _restore(self, saved: Mapping[str, Any], state: State, cooling: Cooling) -> None:
+    def _restore(self, saved: Mapping[str, Any], state: State) -> None:
         self._state, self.time_s, self._horizon_s = state, saved["time_s"], saved["horizon_s"]
         reason, completed, self._has_ended = saved["ending"]
         self.ending = Ending(reason, completed)
         self._recorder.restore(saved["record"])
         self.log.restore(saved["steps"])
-        self.hardware.restore(saved["hardware"], cooling, state.wall)
-        self._integrator = self._integrator_with(self.hardware.system)
+        self.controller.restore(saved["control"], state)
 
-    def _integrator_with(self, cooling: CoolingSystem) -> Integrator:
-        return Integrator(self._setup.system._replace(cooling=cooling), 0.0)
-
-    def _begin(self, load: ConstantLoad, change: Change | None) -> None:
+    def _begin(self, load: ConstantLoad, change: Mapping[str, Any] | None) -> None:
         """Start a new load, with any change to the hardware. If that is refused, the hardware stays as it was."""
         self._catch_up()
-        before, is_first = self._state, self.log.load is None
-        state = before._replace(load_began_s=before.time_s, window_s=min(before.window_s, FIRST_WINDOW_S))
-        if change:
-            cooling, wall = self.hardware.changed(change, state.wall)
-            integrator = self._integrator_with(cooling)
-            state, instant = integrator.settle(state._replace(wall=wall), load.segment())
-            self.hardware.adopt(change, cooling, before, state)
-            self._integrator = integrator
-            self.log.add_ambient(self.time_s, change.ambient_c)
-        elif is_first:
-            state, instant = self._integrator.settle(state, load.segment())
-        self._state = state
-        if is_first:
-            self._recorder.open(instant, state.readings)
-            self.log.add_row(row_at(0.0, instant, self._recorder.columns(instant), [state.readings] * 3))
+        state, segment = self._state, load.segment()
+        state = state._replace(load_began_s=state.time_s, window_s=min(state.window_s, FIRST_WINDOW_S))
+        if self.log.load is None:
+            self._state, instant = self.controller.open(state, segment, change)
+            readings = [self._state.readings] * 3
+            self.log.add_row(row_at(self.time_s, instant, self._recorder.columns(instant), readings))
+        else:
+            self._state = self.controller.set(change, state, segment) if change else state
         self.log.add_load(self.time_s, load)
 
     def _advance_to(self, end_s: float, load: ConstantLoad, report: Callable[[float], None] | None) -> None:
@@ -143,7 +136,7 @@ class SteppedRun:
         try:
             while ending is None:
                 window = self._next_window(stops, end_s, horizon_s)
-                reached, until_s = window.advance.reached, window.advance.state.time_s
+                reached, until_s = window.advance.stop, window.advance.state.time_s
                 if reached and reached.reason == self.ending.reason and until_s < start_s + _SAME_S:
                     self._horizon_s = self._ahead = None
                     raise InputError(f"{load.text!r} cannot go on from {start_s:g} s: {reached.reason}.")
@@ -166,22 +159,24 @@ class SteppedRun:
         if self._horizon_s is None:
             self._horizon_s = horizon_s
         if self._ahead is None:
+            self._state = self.controller.catch_up(self._state, stops.segment)
             self._ahead = self._solve(stops.segment, self._horizon_s, stops)
         advance = self._ahead.advance
-        if advance.reached and advance.state.time_s <= end_s + _SAME_S < self._horizon_s:
+        if advance.stop and advance.state.time_s <= end_s + _SAME_S < self._horizon_s:
             # Whether the stop cuts this step short depends on exactly where the step ends.
             self._catch_up()
             self._horizon_s, self._ahead = end_s, self._solve(stops.segment, end_s, stops)
         return self._ahead
 
     def _solve(self, segment: Segment, end_s: float, stops: StopConditions | None) -> _Window:
-        advance = self._integrator.advance(self._state, segment, end_s, stops)
+        advance = self.controller.advance(self._state, segment, end_s, stops)
         return _Window(advance, self._recorder.columns(advance.step))
 
     def _accept(self, window: _Window) -> None:
         self._recorder.add(*window)
         self._state, self.time_s = window.advance.state, max(self.time_s, window.advance.state.time_s)
         self._horizon_s = self._ahead = None
+        self._state = self.controller.respond(window.advance)
 
     def _catch_up(self) -> None:
         """Bring the solver's state to the end of the last step. No stop is watched: that step has found none."""
@@ -199,9 +194,7 @@ class SteppedRun:
         if recorder.totals["throughput"]:
             notes.warnings += entropic_warnings(system.battery.model)
         notes.add(self._setup.notes)
-        cooling = replace(self.hardware.system, ambient=self.log.ambient())
-        setup = replace(self._setup, scenario=scenario, system=system._replace(cooling=cooling), notes=notes)
+        setup, state = replace(self._setup, scenario=scenario, notes=notes), self._state._replace(time_s=self.time_s)
         recorder.include(self.log.rows())
-        cooled = self.hardware.findings(self._state)
-        run = conclude(setup, recorder, self._state._replace(time_s=self.time_s), self.ending, cooled)
-        return replace(run, series=self.log.merged_into(run.series))
+        run = conclude(setup, recorder, self.controller, state, self.ending)
+        return replace(run, series=self.log.merged_into(run.series, self.controller.columns))

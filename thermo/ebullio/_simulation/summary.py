@@ -8,13 +8,17 @@ import numpy as np
 
 from ebullio._base.files import json_ready
 from ebullio._base.schema import FORMAT
-from ebullio._cooling.strategy import Findings
+from ebullio._cooling.strategy import Cooler
 from ebullio._geometry.arrangement import ENCLOSURE_SIDES, Arrangement, enclosure_keys
 from ebullio._loads.route import Route
 from ebullio._pack.layout import Layout, walls_kg
+from ebullio._simulation.ambient import AmbientTable
+from ebullio._simulation.breaches import after_changes
 from ebullio._simulation.build import Setup
 from ebullio._simulation.cautions import cautions_of
 from ebullio._simulation.comparison import Compared, Comparison
+from ebullio._simulation.controller import Controller
+from ebullio._simulation.events import CHANGE, SET
 from ebullio._simulation.fields import Fields
 from ebullio._simulation.limits import judge
 from ebullio._simulation.omissions import past_margins
@@ -30,35 +34,42 @@ _FALLS_BEHIND = " The vehicle would fall behind, but its distance is counted as 
 def summarise(
     setup: Setup,
     recorder: Recorder,
+    controller: Controller,
     state: State,
     ending: Ending,
-    cooled: Findings,
     compared: Compared,
     fields: Fields,
     route: Route | None,
 ) -> dict[str, Any]:
-    scenario, events = setup.scenario, recorder.events
+    scenario, events, hardware, cooled = (
+        setup.scenario,
+        recorder.events,
+        controller.hardware,
+        controller.findings(state),
+    )
     summary = _numbers(setup, recorder, state, ending) | cooled.summary
     if scenario.pack:
         summary |= _pack(setup, recorder, summary)
     if route:
         summary |= _travelled(route, summary)
     summary |= _measured(compared.comparisons, has_log=setup.measurements.log is not None)
-    summary["energy_error"] = _energy_error(setup, state, summary["heat_j"], recorder.totals["_balancing_w"])
+    if changes_s := [event["time_s"] for event in events.listed if event["kind"] in (CHANGE, SET)]:
+        summary |= after_changes(recorder.breaches.times_s, changes_s)
+    made_j = summary["heat_j"], recorder.totals["_balancing_w"]
+    summary["energy_error"] = _energy_error(setup, hardware.system.cooler, state, made_j)
     summary = json_ready(summary)
 
     verdicts = judge(scenario.limits, summary)
+    wall, ambient_c = hardware.system.cooler.wall, hardware.hottest_ambient_c()
     cautions = [
         *setup.notes.cautions,
         *(text + _FALLS_BEHIND * bool(route and topic == "derating") for topic, text in events.cautions.items()),
         *cautions_of(scenario, recorder, summary),
         *cooled.cautions,
-        *past_margins(
-            scenario, setup.system.cooling, recorder, fields, summary | {"limits": verdicts}, cooled.omissions
-        ),
+        *past_margins(scenario, wall, ambient_c, recorder, fields, summary | {"limits": verdicts}, cooled.omissions),
     ]
     warnings = [*(route.warnings if route else ()), *events.warnings.values(), *_warnings(summary)]
-    warnings += [*setup.notes.warnings, *compared.warnings, *cooled.warnings]
+    warnings += [*_ambient_warnings(setup, state), *setup.notes.warnings, *compared.warnings, *cooled.warnings]
     # An omission's caution begins with its warning, which need not be said twice.
     warnings = [*cautions, *(text for text in warnings if not any(caution.startswith(text) for caution in cautions))]
     warnings += [
@@ -170,15 +181,27 @@ def _measured(comparisons: list[Comparison], has_log: bool) -> dict[str, Any]:
     return errors
 
 
-def _energy_error(setup: Setup, state: State, heat_j: float, balancing_j: float) -> float:
-    """The heat made, minus what the cells' fields and the cooler's state now hold, over the largest of the terms."""
-    mesh, cooler = setup.mesh, setup.system.cooling.cooler
+def _energy_error(setup: Setup, cooler: Cooler, state: State, made_j: tuple[float, float]) -> float:
+    """The heat made, minus what the cells' fields and the cooler's state have gained, over the largest of the terms."""
+    mesh, initial = setup.mesh, setup.initial
     capacity = float(mesh.heat_capacity.sum()) * cooler.wall.cells
-    mean_field = state.field_state.mean(axis=0) @ setup.system.conduction.to_grid
-    stored_j = capacity * (float(mean_field @ mesh.average(mesh.heat_capacity)) - cooler.wall.initial_c)
-    terms = [-heat_j, -balancing_j, stored_j, *cooler.energy_j(state.wall.cooler).values()]
+    warming = (state.field_state - initial.field_state).mean(axis=0) @ setup.system.conduction.to_grid
+    terms = [*(-joules for joules in made_j), capacity * float(warming @ mesh.average(mesh.heat_capacity))]
+    held_j = setup.system.cooling.cooler.energy_j(initial.wall.cooler) if setup.earlier else {}
+    terms += [joules - held_j.get(name, 0.0) for name, joules in cooler.energy_j(state.wall.cooler).items()]
     least_j = 1e-3 * capacity  # a run in which nothing happens has only rounding to compare
     return abs(math.fsum(terms)) / max(*map(abs, terms), least_j)
+
+
+def _ambient_warnings(setup: Setup, state: State) -> Iterator[str]:
+    """A table that was typed in may end where its values do, but a file that is too short is more often a mistake."""
+    given, time_s = setup.scenario.conditions.ambient_c, setup.system.cooling.ambient.time_s
+    is_file, start_s = isinstance(given, AmbientTable) and given.file, setup.initial.time_s
+    if is_file and (time_s[0] > start_s + 1 or time_s[-1] < state.time_s - 1):
+        yield (
+            f"The ambient's file covers {time_s[0]:,.0f} to {time_s[-1]:,.0f} s, and the run {start_s:,.0f} to "
+            f"{state.time_s:,.0f} s. Outside the file, its nearest value is used. See conditions.ambient_c.offset_s."
+        )
 
 
 def _warnings(summary: dict[str, Any]) -> Iterator[str]:

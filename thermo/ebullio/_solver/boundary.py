@@ -173,6 +173,7 @@ class Boundary:
             wall.temperature,
             mean_ambient_c,
             float(around.extra_j[knot]) / elapsed,
+            2 * (ambient_c - mean_ambient_c),
         )
         cooler_state = self._cooler.advance(state.cooler, exchange)
         wanted = self._cooler_flux(wall.temperature, cooler_state, ambient_c)

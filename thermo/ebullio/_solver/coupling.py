@@ -27,12 +27,14 @@ class Coupling:
         fit_in_memory = _VALUES_A_WINDOW // (self._battery.cells * size + points)
         self._most_intervals = max(min(system.conduction.most_intervals, fit_in_memory), 2)
         self._ceilings = (Ceiling(charge_v, True),) if (charge_v := self._battery.bms.charge_v) else ()
+        self._deratings = () if self._battery.logged_v else tuple(self._battery.bms.deratings())
 
     def solve(self, state: State, segment: Segment, end_s: float) -> StepResult | None:
         """One window from `state` to `end_s`, or less far if it has too many knots. None if an iteration fails."""
         began_s, logged = state.load_began_s, self._battery.logged_v
         first, last = state.time_s - began_s, end_s - began_s
-        elapsed = knots_between(segment, first, last, self._c_rate(state, segment, first, last), self._most_intervals)
+        c_rate, changed = self._c_rate(state, segment, first, last), state.cooling_changed_s - began_s
+        elapsed = knots_between(segment, first, last, c_rate, self._most_intervals, changed)
         time_s, fine = began_s + elapsed, with_midpoints(elapsed)
         time_s[0], time_s[-1] = state.time_s, end_s if elapsed[-1] == last else time_s[-1]
         logged_v = np.interp(began_s + fine, *logged) if logged else None
@@ -43,9 +45,10 @@ class Coupling:
         return self._iterate_coupling(state, demand, time_s, fine - first)
 
     def _iterate_coupling(self, state: State, demand: Demand, time_s: Array, fine_s: Array) -> StepResult | None:
-        """The unknowns are each jellyroll's temperature and, for derating, the pack's hottest point, at each knot."""
+        """The unknowns are each jellyroll's temperature and, for derating, the pack's two extremes, at each knot."""
         battery, cells, since = self._battery, self._battery.cells, fine_s[::2]
-        derates = self._derates(demand)
+        deratings = self._deratings if demand.control in ("current", "power") else ()
+        derates = bool(deratings)
         converged_k = _CONVERGED * min(self._tolerance, 0.05) / (10 if derates else 1)
         ambient_c = self._ambient.at(time_s)
         self.boundary.prepare(state.wall, since[-1])
@@ -54,8 +57,8 @@ class Coupling:
         current, heat, thermal, mixer = state.current_a, np.empty(0), None, Anderson()
         for _ in range(_MOST_ITERATIONS):
             fine_c = with_midpoints(assumed)
-            allowed = battery.bms.allowed(fine_c[:, -1]) if derates else 1.0
-            asked = demand._replace(value=demand.value * allowed) if derates else demand
+            allowed = {rule: rule.allowed(fine_c[:, -2], fine_c[:, -1], demand.value) for rule in deratings}
+            asked = demand._replace(value=demand.value * np.min([*allowed.values()], axis=0)) if derates else demand
             pack = battery.network.solve(fine_s, fine_c[:, :cells], state.electrical, asked, current)
             if not pack.converged and not pack.short[0]:
                 return None
@@ -81,21 +84,19 @@ class Coupling:
             assumed = mixer.next(reached, reached - assumed) if thermal.converged else reached
         return None
 
-    def _derates(self, demand: Demand) -> bool:
-        has_rule = self._battery.bms.derate_from_c is not None
-        return has_rule and demand.control in ("current", "power") and not self._battery.logged_v
-
     def _first_guess(self, state: State, since: Array, derates: bool) -> Array:
         jellyroll_c = state.jellyroll_c + since[:, None] * state.warming_k_s
         if not derates:
             return jellyroll_c
-        return np.column_stack((jellyroll_c, self._sampler.read(state.field_state[None]).max_c + 0 * since))
+        now = self._sampler.read(state.field_state[None])
+        return np.column_stack((jellyroll_c, now.min_c + 0 * since, now.max_c + 0 * since))
 
     def _unknowns(self, thermal: ThermalSolution, derates: bool) -> Array:
         jellyroll_c = thermal.field_state(reader=self._sampler.jellyroll)[..., 0]
         if not derates:
             return jellyroll_c
-        return np.column_stack((jellyroll_c, self._sampler.read(thermal.field_state()).max_c))
+        temperatures = self._sampler.read(thermal.field_state())
+        return np.column_stack((jellyroll_c, temperatures.min_c, temperatures.max_c))
 
     def _c_rate(self, state: State, segment: Segment, first: float, last: float) -> float:
         """An estimate of the highest C-rate in the window, which sets the spacing of its knots."""

@@ -20,6 +20,7 @@ INSTANT_S = 1e-6
 
 _MOST_CUTS = 60
 _SOC_A_WINDOW = 0.25
+_STRAIGHT = 5.0  # tolerances by which a table of the ambient may leave a straight line within one window
 _POWER_FAILS_WITHIN_S = 0.02
 _CHATTER_WINDOWS, _CHATTER_S = 100, 2.0
 
@@ -39,6 +40,11 @@ class Advance(NamedTuple):
     """The length that the error allows for the next window, whatever the stops."""
 
     @property
+    def stop(self) -> Margin | None:
+        """What was reached, unless that only switches the hardware."""
+        return self.reached if self.reached and self.reached.source != "switch" else None
+
+    @property
     def has_moved(self) -> bool:
         return self.state.time_s > self.step.start.time_s
 
@@ -49,6 +55,7 @@ class Integrator:
     def __init__(self, system: System, start_s: float) -> None:
         self._coupling, self._balancer = Coupling(system), Balancer(system.battery, start_s)
         self._model, self._max_step_s = system.battery.model, system.max_step_s
+        self._ambient, self._straight_k = system.cooling.ambient, _STRAIGHT * system.tolerance_k
         self._retried_s: deque[float] | None = deque(maxlen=_CHATTER_WINDOWS) if system.cooling.has_users_code else None
 
     def settle(self, state: State, segment: Segment) -> tuple[State, StepResult]:
@@ -88,6 +95,8 @@ class Integrator:
                 step, margins, left_s = self._cut_at_crossing(state, step, margins, stops, end_s)
             state, reached = self._balancer.decided(step), first_reached(margins, -1)
         state = state._replace(window_s=min(uncut_s, left_s), linearised_h=self._coupling.boundary.linearised_h)
+        if self._ambient.has_corner(state.time_s):
+            state = state._replace(cooling_changed_s=state.time_s)
         return Advance(segment, step, state, stops, margins, reached, uncut_s)
 
     def _solve(self, state: State, segment: Segment, until_s: float) -> StepResult | None:
@@ -103,6 +112,8 @@ class Integrator:
         window_s = min(state.window_s, self._longest_window_s(state, segment))
         while True:
             until_s = end_s if now + 1.05 * window_s >= end_s else now + window_s
+            corner_s = self._ambient.corner_s(now, until_s, self._straight_k)
+            until_s = until_s if corner_s is None else corner_s
             step = self._solve(state, segment, until_s)
             length = (step.time_s[-1] if step else until_s) - now
             # A long window sees a larger resistance than the pack has at any one moment.
@@ -170,9 +181,8 @@ class Integrator:
         if len(retried_s) == _CHATTER_WINDOWS and time_s - retried_s[0] < _CHATTER_S:
             raise SolverError(
                 f"At {time_s:.6g} s the solver is held to steps of a few milliseconds, since your strategy switches "
-                "within the step that it is solving. Let a switch act from the next step on: keep both its old and "
-                "its new position in the state, use the old one in flux, and set solver.max_step_s. The manual shows "
-                "a thermostat in docs/extending.md."
+                "within the step that it is solving. Switch one of its keys with [[thermostats]], or give the "
+                "threshold in margins and switch in on_event. The manual shows a thermostat in docs/extending.md."
             )
 
 

@@ -7,15 +7,19 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from ebullio._base.errors import InputError
 from ebullio._base.units import Array, Mask
-from ebullio._loads.segment import Stop
+from ebullio._loads.segment import Place, Stop
 from ebullio._pack.network import Network
 from ebullio._solver.step_result import StepResult
 
-Source = Literal["cooler", "trip", "power", "run", "step", "charge"]
-"""What a stop belongs to, in the order in which they count when several are reached at once."""
+Source = Literal["cooler", "trip", "power", "run", "step", "charge", "switch"]
+"""What a stop belongs to, in the order in which they count when several are reached at once.
 
-PRECISION = {"voltage": 1e-5, "soc": 1e-7, "temperature": 2e-4, "coldest": 2e-4}
+A switch ends a window and nothing else: the hardware changes there, and the load goes on.
+"""
+
+PRECISION = {"voltage": 1e-5, "soc": 1e-7, "temperature": 2e-4}
 NOT_REACHED = 2.0
 
 _COOLER_PRECISION = 1e-5
@@ -77,8 +81,8 @@ def margin_to(source: Source, stop: Stop, step: StepResult, network: Network) ->
 def measure(stop: Stop, step: StepResult, network: Network) -> tuple[Array, Array]:
     """The times, and the values of the quantity that a stop watches."""
     pack = step.pack
-    if stop.quantity in ("temperature", "coldest"):
-        return step.time_s, step.temperatures.max_c if stop.quantity == "temperature" else step.temperatures.min_c
+    if stop.quantity == "temperature":
+        return temperature_at(stop.place, step)
     if stop.per_cell:
         cells = _by_cell(stop, step)
         highest = stop.sense > 0 or stop.quantity == "current"
@@ -89,12 +93,25 @@ def measure(stop: Stop, step: StepResult, network: Network) -> tuple[Array, Arra
     return step.fine_time_s, signed[stop.quantity] if stop.quantity in signed else np.abs(pack.pack_a)
 
 
+def temperature_at(place: Place, step: StepResult) -> tuple[Array, Array]:
+    """The times, and the temperature at a place. That of a flow's liquid is its outlet's."""
+    found = step.temperatures
+    if place in ("hottest", "coldest"):
+        return step.time_s, found.max_c if place == "hottest" else found.min_c
+    if place == "liquid":
+        if (name := next((name for name in ("liquid_c", "outlet_c") if name in step.readings[-1]), None)) is None:
+            raise InputError("a condition names the liquid, but this cooling has none.")
+        return np.array(step.reading_times_s), np.array([readings[name] for readings in step.readings])
+    by_cell = {"mean": found.cell_mean_c, "core": found.cell_core_c, "surface": found.cell_surface_c}[place]
+    return step.time_s, by_cell[np.arange(step.time_s.size), found.hottest]
+
+
 def cell_reaching(stop: Stop, step: StepResult, time_s: float) -> int | None:
     """The cell that reaches a stop at this time, or None if the stop is on the whole pack."""
-    if stop.quantity in ("temperature", "coldest"):
+    if stop.quantity == "temperature" and stop.place != "liquid":
         knot = min(int(np.searchsorted(step.time_s, time_s)), step.time_s.size - 1)
-        return int((step.temperatures.hottest if stop.quantity == "temperature" else step.temperatures.coldest)[knot])
-    if not stop.per_cell:
+        return int((step.temperatures.coldest if stop.place == "coldest" else step.temperatures.hottest)[knot])
+    if not stop.per_cell or stop.quantity == "temperature":
         return None
     point = min(int(np.searchsorted(step.fine_time_s, time_s)), step.fine_time_s.size - 1)
     return int(np.argmax(stop.sense * _by_cell(stop, step)[point]))

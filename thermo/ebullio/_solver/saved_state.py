@@ -31,6 +31,7 @@ def save_state(state: State, initial: State) -> dict[str, Any]:
         "bleed_siemens": state.bleed_siemens,
         "window_s": state.window_s,
         "linearised_h_w_m2k": state.linearised_h,
+        "cooling_changed_s": state.cooling_changed_s,
     }
 
 
@@ -57,4 +58,5 @@ def open_state(saved: Mapping[str, Any], initial: State) -> State:
         bleed_siemens=saved["bleed_siemens"],
         window_s=saved["window_s"],
         linearised_h=saved["linearised_h_w_m2k"],
+        cooling_changed_s=saved["cooling_changed_s"],
     )

@@ -1,5 +1,6 @@
 """Everything that the solver carries from one window to the next. No part of it is ever changed in place."""
 
+import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -51,6 +52,8 @@ class State(NamedTuple):
     """The length to try for the next window."""
     linearised_h: Array | None = None
     """The wall coefficients of the last linearisation, [faces]."""
+    cooling_changed_s: float = -math.inf
+    """When the hardware last changed, or the ambient turned a corner."""
 
 
 def uniform_state(time_s: float, conduction: Conduction, cooler: Cooler, electrical: ElectricalState) -> State:

@@ -1,11 +1,14 @@
 """One solved window of time."""
 
 from collections.abc import Mapping
+from copy import copy
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
 from ebullio._base.units import Array
+from ebullio._pack.bms import Derating
 from ebullio._pack.network import PackSolution
 from ebullio._solver.boundary import Boundary, ThermalSolution
 from ebullio._solver.knots import with_midpoints
@@ -26,7 +29,7 @@ class StepResult:
         pack: PackSolution,
         thermal: ThermalSolution,
         jellyroll_c: Array,
-        allowed: Array | float,
+        allowed: Mapping[Derating, Array],
         boundary: Boundary,
         sampler: FieldSampler,
     ) -> None:
@@ -36,7 +39,7 @@ class StepResult:
         self.pack = pack
         """The currents, voltages and heat at the knots and their midpoints."""
         self.allowed = allowed
-        """The fraction of the demand that derating let through."""
+        """The fraction of the demand that each of the BMS's deratings let through, at the same times."""
         self._thermal, self._jellyroll_c, self._boundary, self._sampler = thermal, jellyroll_c, boundary, sampler
         self._knot = _error_check_index(time_s - time_s[0], jellyroll_c.sum(axis=1) / start.current_a.size)
         self._inside, self.error = boundary.error_at(thermal, self._knot, start.wall)
@@ -47,6 +50,16 @@ class StepResult:
     def fine_time_s(self) -> Array:
         """The knots and their midpoints."""
         return with_midpoints(self.time_s)
+
+    def with_start(self, settled: State) -> Self:
+        """The first instant of a run, whose own start has no readings yet, with those of the state that it found."""
+        step = copy(self)
+        step.readings = [settled.readings] * len(self.reading_times_s)
+        return step
+
+    @property
+    def least_allowed(self) -> Array | float:
+        return np.min([*self.allowed.values()], axis=0) if self.allowed else 1.0
 
     @cached_property
     def field_state(self) -> Array:

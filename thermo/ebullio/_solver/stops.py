@@ -1,7 +1,7 @@
 """What can end one segment of a load, or the whole run."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +13,7 @@ from ebullio._solver.step_result import StepResult
 
 EMPTY, FULL = "the cell is empty", "the cell is full"
 SHORT_OF_POWER = "the pack cannot deliver the power asked"
-DERATED = "the BMS has derated the load to nothing, and the cells are not cooling"
+DERATED = "the BMS has derated the load to nothing, and the cells are not {}"
 TAPERED = "the end of the BMS's taper"
 SOC_RESERVE = 0.02  # a rested cell's voltage is a little under that of the charge that filled it
 
@@ -36,6 +36,9 @@ class StopConditions(NamedTuple):
     """Whether the load both charges and discharges, and repeats until a stop ends it."""
     is_open_ended: bool = False
     """Whether no set time will end the segment, or its repeats."""
+    expects_change: bool = False
+    """Whether the hardware or the ambient is still to change at a set time, so that waiting may be of use."""
+    switches: Callable[[StepResult], list[Margin]] | None = None
 
     @classmethod
     def in_programme(cls, battery: Battery, programme: Programme, segment: Segment) -> "StopConditions":
@@ -60,18 +63,27 @@ class StopConditions(NamedTuple):
         margins += [self._margin("trip", stop, step) for stop in (trip.stops() if trip else ())]
         margins += self._derating_margins(step)
         margins += [self._margin("run", stop, step) for stop in self.of_run]
-        margins += [self._margin("step", stop, step) for stop in self.of_segment]
+        margins += [self._segment_margin(stop, step) for stop in self.of_segment]
         if battery.model and not self.segment.measured:
             margins += self._charge_margins(step, end_s)
         if self._could_taper_for_ever():
             tapered = Stop("charge", _TAPERED_C_RATE * battery.nominal.capacity_ah, -1, False, TAPERED)
-            margins.append(self._margin("step", tapered, step).disabled_where(step.allowed < 1))
+            margins.append(self._margin("step", tapered, step).disabled_where(step.least_allowed < 1))
         if battery.model and battery.bms.balancing:
             # This one is never reached. While it falls, a step that waits for the cells to level has not stalled.
             volts = step.pack.cells.voltage_v
             behind = (volts.max(axis=1) - volts.mean(axis=1)) / PRECISION["voltage"]
             margins.append(Margin("step", "level cells", step.fine_time_s, NOT_REACHED + behind))
-        return margins
+        return margins + self.switches(step) if self.switches else margins
+
+    def _segment_margin(self, stop: Stop, step: StepResult) -> Margin:
+        """A current that is small because the BMS holds it back is not the end of a charge's taper."""
+        margin = self._margin("step", stop, step)
+        if not (step.allowed and stop.quantity == "current" and stop.sense < 0):
+            return margin
+        asked = np.abs(self.segment.demand(step.fine_time_s - step.start.load_began_s)) * step.least_allowed
+        given = np.abs(step.pack.pack_a * (step.pack.pack_v if self.segment.control == "power" else 1.0))
+        return margin.disabled_where((step.least_allowed < 1) & (given > (1 - 1e-3) * asked - 1e-9))
 
     def _margin(self, source: Source, stop: Stop, step: StepResult) -> Margin:
         return margin_to(source, stop, step, self.battery.network)
@@ -88,14 +100,21 @@ class StopConditions(NamedTuple):
                 yield margin.disabled_where(~heading)
 
     def _derating_margins(self, step: StepResult) -> Iterator[Margin]:
-        """A load with no set time would wait for ever on a pack that stays too hot to carry it."""
-        from_c, to_c = self.battery.bms.derate_from_c, self.battery.bms.derate_to_c
-        if from_c is None or to_c is None or np.min(step.allowed) > 2 * _DERATED_SHARE:
+        """A load with no set time would wait for ever on a pack that stays too hot, or too cold, to carry it."""
+        if not self.is_open_ended or self.expects_change:
             return
-        first_c, last_c = step.temperatures.cell_mean_c[[0, -1]].mean(axis=1)
-        if self.is_open_ended and np.any(self.segment.value) and last_c > first_c - 1e-6:
-            stop = Stop("temperature", to_c - _DERATED_SHARE * (to_c - from_c), 1, True, DERATED)
-            yield self._margin("power", stop, step)
+        for rule, allowed in step.allowed.items():
+            if allowed.min() > 2 * _DERATED_SHARE or not np.any(self.segment.value):
+                continue
+            first_c, last_c = step.temperatures.cell_mean_c[[0, -1]].mean(axis=1)
+            if rule.sense * (last_c - first_c) > -1e-6:
+                value_c, text = (
+                    rule.to_c - _DERATED_SHARE * (rule.to_c - rule.from_c),
+                    "cooling" if rule.sense > 0 else "warming",
+                )
+                yield self._margin(
+                    "power", Stop("temperature", value_c, rule.sense, True, DERATED.format(text), rule.place), step
+                )
 
     def _could_taper_for_ever(self) -> bool:
         """By holding the highest cell, the BMS can keep the pack short of a voltage or a state of charge."""
@@ -113,8 +132,8 @@ class StopConditions(NamedTuple):
         if stop.quantity == "temperature" and stop in self.segment.stops:
             # A rest waits for a cell to cool. It waits for one to warm only where something is warming it.
             mean_c = step.temperatures.cell_mean_c.mean(axis=1)
-            warms = stop.value < step.end.wall.ambient_c or mean_c[-1] > mean_c[0] + 1e-3
-            return 1 if warms and now < stop.value else -1
+            warms = stop.value < step.end.wall.ambient_c or mean_c[-1] > mean_c[0] + 1e-3 or self.expects_change
+            return 1 if (warms or stop.place in ("coldest", "liquid")) and now < stop.value else -1
         if stop.quantity == "voltage" and abs(pack.pack_a[0]) > 1e-6 * battery.nominal.capacity_ah:
             # From the voltage at rest, since switching the load on may already have carried it past the stop.
             leads_ohm = (battery.model.leads_mohm or 0.0) / 1e3 if battery.model else 0.0

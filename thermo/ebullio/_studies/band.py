@@ -72,8 +72,10 @@ def study_band(run: Run, cost_s: float = 0.0) -> Band:
     curve = _curve(run, boiler, surfaces["rough"])
     if run.series["superheat_k"].max() <= 0:
         return Band(curve, {}, "The wall stays under the boiling point, so its finish makes no difference.")
-    if run.scenario.load is None or run.has_changes:
+    if run.scenario.load is None or run.was_set:
         return Band(curve, {}, "The bounds on boiling are left out, since the case alone does not repeat this run.")
+    if run.scenario.conditions.start_from:
+        return Band(curve, {}, "The bounds on boiling are left out, since this run goes on from a saved result.")
     is_slow = cost_s > LONGEST_RUN_S and run.scenario.solver.method == "fast"
     if is_slow or run.fields.field_state.shape[1] > MOST_CELLS:
         return Band(

@@ -50,6 +50,6 @@ def _sealed_baths(case: Case) -> dict[str, Bath]:
 
 def _start_c(case: Case) -> float | None:
     try:
-        return first_temperature(case)
+        return None if case.conditions.start_from else first_temperature(case)  # the saved result has the fill
     except InputError:  # the run itself will say what is wrong
         return None

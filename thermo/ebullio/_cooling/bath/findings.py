@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
+import numpy as np
+
 from ebullio._base.units import Array
 from ebullio._cooling.bath.hardware import COVER_M, Container, condenser_duty_w
 from ebullio._cooling.bath.pool import LEAST_GAS_FRACTION, Contents
@@ -11,7 +13,7 @@ from ebullio._cooling.bath.settings import COOLANT_RISE_K, BathSettings, Condens
 from ebullio._cooling.boiling import AT_BOILING_K
 from ebullio._cooling.convection import range_warnings
 from ebullio._cooling.coolant import L_MIN_PER_M3_S, boils_unseen, coolant_findings, frozen
-from ebullio._cooling.strategy import Findings, Omission, is_default
+from ebullio._cooling.strategy import Findings, Omission, hotter, is_default
 from ebullio._cooling.wall import Wall
 from ebullio._correlations import ranges
 from ebullio._fluids.fluid import Fluid
@@ -46,10 +48,10 @@ class BathRecord:
             "peak_liquid_c": float(liquid_c.max()),
             "peak_pressure_kpa": float(history["pressure_kpa"].max()),
             "min_pressure_kpa": float(history["pressure_kpa"].min()),
-            "boiled_off_g": 1e3 * (self.filled.fluid_kg - self.last.fluid_kg),
+            "boiled_off_g": 1e3 * self.last.boiled_off_kg(self.filled),
             "boiling_onset_s": None,
             "chf_margin": None,
-            "parasitic_power_w": 0.0,
+            "parasitic_power_w": bath.heater_w,
             "liquid_l": 1e3 * self.container.liquid_m3,
         }
         if self.container.mass_kg:
@@ -58,6 +60,8 @@ class BathRecord:
             findings.summary |= enclosure_keys(self.container.box[:3])
         findings.add(self._of_seal(bath.vessel) if bath.vessel and bath.vessel.sealed else self._of_opening())
         findings.add(self._of_level())
+        findings.add(self._of_heater())
+        findings.add(self._of_leak())
         if bath.vessel:
             findings.warnings += self._idle_key_warnings(bath.vessel)
         if bath.condenser:
@@ -87,7 +91,11 @@ class BathRecord:
         findings, filled = Findings(cautions=list(self._fullness_cautions())), self.filled
         if vessel.fill_c is None:
             findings.cautions += fill_caution(filled.temperature_c)
-        if (vented_kg := filled.fluid_kg - self.last.fluid_kg) > 0:
+        if vessel.relief_kpa:
+            time_s, since_s = self.history["time_s"], self.history["_since_relief_s"]
+            opens_s = float((time_s - since_s)[np.argmax(since_s > 0)])
+            findings.summary["relief_opens_s"] = opens_s if since_s.any() else None
+        if vented_kg := self.last.boiled_off_kg(filled):
             when = ", some of it before the start" * (self.first.fluid_kg < filled.fluid_kg)
             findings.warnings.append(f"The relief valve opens, and vents {1e3 * vented_kg:.3g} g of fluid{when}.")
         source = ", the start of the run (cooling.vessel.fill_c is not given)" * (vessel.fill_c is None)
@@ -140,7 +148,8 @@ class BathRecord:
             )
         if level_mm is not None and vessel and not vessel.sealed and level_mm.max() > (vessel.height_mm or math.inf):
             findings.warnings.append("The expanding liquid spills over the vessel's rim, but is still counted.")
-        if level_mm is None and (left := self.history["_liquid_fraction"].min()) < _LOW_LIQUID_FRACTION:
+        left = self.history["_liquid_fraction"].min(where=self.history["_leaked_kg"] == 0, initial=1.0)
+        if level_mm is None and left < _LOW_LIQUID_FRACTION:
             findings.cautions.append(
                 f"{1 - left:.0%} of the liquid boils away, but the cells are still taken as wet all over, and may run "
                 "hotter. To follow the level, give [cooling.vessel] its dimensions or a level_mm."
@@ -159,10 +168,45 @@ class BathRecord:
             findings.omissions.append(Omission(text, {"enclosure_l": 1e3 * (liquid_m3 - box.room)}))
         return findings
 
+    def _of_heater(self) -> Findings:
+        if not (heater_j := float(np.ptp(self.history["_heater_j"]))):
+            return Findings()
+        findings = Findings({"heater_j": heater_j})
+        findings.assumptions.append(
+            "The heater warms all the liquid evenly, and its own surface is not modelled. Its power comes from outside "
+            "the pack."
+        )
+        if np.diff(self.history["_heater_j"])[self.history["_is_drained"][1:] > 0].any():
+            findings.cautions.append("The heater is on in a bath that has drained, where it would overheat.")
+        return findings
+
+    def _of_leak(self) -> Findings:
+        if not self.last.leaked_kg:
+            return Findings()
+        findings, history = Findings({"leaked_g": 1e3 * self.last.leaked_kg}), self.history
+        if not self.container.has_level:
+            findings.warnings.append(
+                f"The bath's shape is not known. It is taken to cover the cells by {1e3 * COVER_M:g} mm, and its level "
+                "to fall in proportion as it leaks. To follow the true level, give [cooling.vessel] its dimensions."
+            )
+        if self.bath.vessel and self.bath.vessel.sealed:
+            findings.assumptions.append("The leak lets liquid out whatever the pressure, and lets no air in.")
+        if history["_is_drained"].any():
+            findings.assumptions.append(
+                "Once the bath has drained, the cells are in still air and do not radiate. Their heat leaves only "
+                "through the vessel's walls, which hold none. The liquid's readings keep their last values."
+            )
+        if history["_is_drained"].any() and self.wall.cells > 1:
+            text = "In the drained vessel each cell convects as a lone one would, and the inner cells do less well."
+            findings.omissions.append(Omission(text, hotter(float(history["_difference_k"].max()))))
+        return findings
+
     def _of_condenser(self, condenser: Condenser) -> Findings:
         peak_w = float(self.history["condenser_w"].max())
         flow_l_min = L_MIN_PER_M3_S * peak_w / (_WATER_GLYCOL_J_M3K * COOLANT_RISE_K)
-        findings = Findings({"condenser_heat_j": self.last.to_condenser_j})
+        findings = Findings(
+            {"condenser_heat_j": float(self.history["_condensed_j"][-1] - self.history["_condensed_j"][0])}
+        )
         findings.summary |= {"peak_condenser_w": peak_w, "condenser_flow_l_min": flow_l_min}
         if condenser.coolant_c is not None:
             findings.cautions += frozen(self.fluid, condenser.coolant_c, "on the condenser")

@@ -49,7 +49,7 @@ class Container:
         self.fill_c = wall.initial_c if vessel.fill_c is None else vessel.fill_c
         has_floor = bool(box or vessel.level_mm) and "side" in wall.spans
         self.covers_base = "bottom" in wall.spans and (has_floor if bath.wet_base is None else not bath.wet_base)
-        self._has_level = bath.vessel is not None and bool(box or vessel.level_mm)
+        self.has_level = bath.vessel is not None and bool(box or vessel.level_mm)
 
         self.gas_m3 = vessel.gas_l / 1e3 if vessel.gas_l else box.room - self.liquid_m3 if box else None
         if vessel.sealed and not (self.gas_m3 and self.gas_m3 > 1e-9):
@@ -61,9 +61,18 @@ class Container:
         self.heat_capacity_j_k = capacity if vessel.heat_capacity_j_k is None else vessel.heat_capacity_j_k
         self.ua_w_k = conductance if vessel.wall_ua_w_k is None else vessel.wall_ua_w_k
 
+    def take_fill_of(self, first: "Container") -> float:
+        """Be the vessel that `first` filled. Returns the share of that fill which this one's own table asks for."""
+        share = self.liquid_m3 / first.liquid_m3
+        if self.box is None and self._first_level and first._first_level:
+            share = min(share, self._first_level / first._first_level)
+        self.liquid_m3, self.gas_m3, self._first_level = first.liquid_m3, first.gas_m3, first._first_level
+        self.has_level, self.covers_base = first.has_level, first.covers_base
+        return share
+
     def level_m(self, liquid_m3: float) -> float | None:
         """The liquid's depth, or None for a bath that simply wets the whole cell."""
-        if not self._has_level:
+        if not self.has_level:
             return None
         return self.box.level_of(liquid_m3) if self.box else (self._first_level or 0.0) * liquid_m3 / self.liquid_m3
 

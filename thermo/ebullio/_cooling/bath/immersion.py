@@ -11,10 +11,12 @@ from ebullio._base.units import GRAVITY_M_S2, ZERO_CELSIUS_K, Array
 from ebullio._cooling.bath.diagnostics import diagnostics_of
 from ebullio._cooling.bath.findings import BathRecord
 from ebullio._cooling.bath.hardware import Container
+from ebullio._cooling.bath.leak import DRAINED, DRAINED_FRACTION, after_leak, assumed_level_m, drained_flux
 from ebullio._cooling.bath.pool import DRY_FRACTION, Contents, Heating, HeldPool, SealedPool
 from ebullio._cooling.bath.settings import BathSettings
 from ebullio._cooling.boiling import CRITICAL_FLUX, DRY, BoilingWall, Onset
 from ebullio._cooling.convection import film_temperature, free_coefficients
+from ebullio._cooling.coolant import L_MIN_PER_M3_S
 from ebullio._cooling.omissions import wall_readings
 from ebullio._cooling.strategy import Cooler, Exchange, Findings
 from ebullio._cooling.wall import Wall
@@ -30,6 +32,10 @@ class BathState(NamedTuple):
     layering_k: float
     """The top of the liquid less its bottom."""
     onsets: tuple[Onset, ...]
+    heater_j: float = 0.0
+    fill_share: float = 1.0
+    """What a change to the amount of liquid has left of the fill."""
+    is_drained: bool = False
 
 
 class Immersion(Cooler):
@@ -44,11 +50,7 @@ class Immersion(Cooler):
             raise InputError(f"cooling.vessel.fill_c = {fill_c:g}: {self.fluid.name}'s data end at {most_c:.0f} °C.")
         self.gap_k_w_mk = self.fluid.bulk(wall.initial_c).conductivity
         self._boiling = BoilingWall(wall, settings.boiling)
-        self.pool: HeldPool | SealedPool
-        if settings.vessel and settings.vessel.sealed:
-            self.pool = SealedPool(settings, settings.vessel, self.fluid, self.container, wall.initial_c)
-        else:
-            self.pool = HeldPool(settings, self.fluid, self.container, wall.initial_c)
+        self.pool = self._new_pool()
 
     def initial_state(self) -> BathState:
         first = self.pool.initial
@@ -56,6 +58,8 @@ class Immersion(Cooler):
         return BathState(first, 0.0, self._boiling.first_onsets(superheat))
 
     def flux(self, wall_c: Array, state: BathState, ambient_c: float) -> Array:
+        if state.is_drained:
+            return drained_flux(self.wall, self.container, wall_c, ambient_c, self.settings.heater_w)
         flux = self._uncovered_flux(wall_c, state)
         if self.container.covers_base:
             flux[:, self.wall.spans["bottom"]] = 0.0
@@ -64,14 +68,22 @@ class Immersion(Cooler):
     def advance(self, state: BathState, exchange: Exchange) -> BathState:
         mean_w = self.wall.total(exchange.mean_flux)
         rise_w = 2 * (self.wall.total(exchange.final_flux) - mean_w)
-        heating = Heating(exchange.duration_s, mean_w + exchange.extra_w, rise_w, exchange.ambient_c)
-        contents = self.pool.advance(state.contents, heating)
+        duration_s, heat_w = exchange.duration_s, mean_w + exchange.extra_w + self.settings.heater_w
+        heater_j = state.heater_j + self.settings.heater_w * duration_s
+        if state.is_drained:
+            contents = state.contents._replace(to_ambient_j=state.contents.to_ambient_j + heat_w * duration_s)
+            return state._replace(contents=contents, heater_j=heater_j)
+        heating = Heating(duration_s, heat_w, rise_w, exchange.ambient_c, exchange.ambient_rise_k)
+        # Half of the leak on each side of the heat balance makes the step second order.
+        contents = self._leaked(
+            self.pool.advance(self._leaked(state.contents, duration_s / 2), heating), duration_s / 2
+        )
         layering = self._layering_k(state, contents, heating, exchange) if self.settings.layering else 0.0
         onsets = state.onsets
         if contents.boiling and self._boiling.can_change(onsets):
             superheat = self._wet_superheat_k(exchange.final_wall_c, contents)
             onsets = self._boiling.next_onsets(onsets, superheat, heating.duration_s)
-        return BathState(contents, layering, onsets)
+        return BathState(contents, layering, onsets, heater_j, state.fill_share)
 
     def energy_j(self, state: BathState) -> dict[str, float]:
         contents = state.contents
@@ -80,6 +92,8 @@ class Immersion(Cooler):
             "carried off by vapour": contents.escaped_j,
             "lost through the vessel": contents.to_ambient_j,
             "taken by the condenser": contents.to_condenser_j,
+            "carried off by a leak": contents.leaked_j,
+            "given by the heater": -state.heater_j,
         }
 
     def readings(self, wall_c: Array, flux: Array, state: BathState, ambient_c: float) -> dict[str, float]:
@@ -90,32 +104,44 @@ class Immersion(Cooler):
             **wall_readings(self.wall, wall_c, flux, contents.temperature_c),
             "_liquid_fraction": contents.liquid_kg / self.pool.initial.liquid_kg,
             "_gas_m3": min(contents.gas_m3, 1e9),
+            "_leaked_kg": contents.leaked_kg,
+            "_is_drained": float(state.is_drained),
+            "_heater_j": state.heater_j,
+            "_condensed_j": contents.to_condenser_j,
+            "_since_relief_s": contents.since_relief_s,
         }
         if contents.boiling:
-            peak_flux = float(flux.max())
+            peak_flux, superheat_k = float(flux.max()), float(self._wet_superheat_k(wall_c, contents).max())
             readings |= {
                 "saturation_c": contents.boiling.temperature_c,
-                "boiled_off_g": 1e3 * (self.pool.filled.fluid_kg - contents.fluid_kg),
-                "superheat_k": float(self._wet_superheat_k(wall_c, contents).max()),
+                "boiled_off_g": 1e3 * contents.boiled_off_kg(self.pool.filled),
+                "superheat_k": min(superheat_k, 0.0) if state.is_drained else superheat_k,
                 "flux_w_m2": peak_flux,
                 "_critical_fraction": peak_flux / critical_heat_flux(contents.boiling),
             }
         if self.settings.condenser:
-            readings["condenser_w"] = self.pool.condensing_w(contents, readings["_heat_w"], ambient_c)
-        if level is not None:
-            readings["level_mm"] = 1e3 * level
+            heat_w = readings["_heat_w"] + self.settings.heater_w
+            readings["condenser_w"] = self.pool.condensing_w(contents, heat_w, ambient_c) * (not state.is_drained)
+        if level is not None and self.container.has_level:
+            readings["level_mm"] = 0.0 if state.is_drained else 1e3 * level
         if self.settings.layering:
             readings["liquid_top_c"] = contents.temperature_c + state.layering_k / 2
         return readings
 
     def margins(self, readings: Mapping[str, float]) -> dict[str, float]:
-        if not self.fluid.boils:
+        if readings["_is_drained"]:
             return {}
-        return {
+        draining = {DRAINED: 10 * (readings["_liquid_fraction"] - DRAINED_FRACTION) if readings["_leaked_kg"] else 1.0}
+        if not self.fluid.boils:
+            return draining
+        return draining | {
             CRITICAL_FLUX: 1 - readings["_critical_fraction"] * (readings["superheat_k"] > 0),
             DRY: 10 * (readings["_liquid_fraction"] - DRY_FRACTION),
             _TOO_HOT: (self.fluid.range_c[1] - readings["liquid_c"]) / 100,
         }
+
+    def on_event(self, state: BathState, name: str) -> BathState | None:
+        return state._replace(is_drained=True) if name == DRAINED else None
 
     def findings(self, history: Mapping[str, Array], state: BathState) -> Findings:
         contents = self.pool.filled, self.pool.initial, state.contents
@@ -127,9 +153,30 @@ class Immersion(Cooler):
         return findings
 
     def _resume(self, first: "Immersion", state: BathState) -> BathState:
+        share, contents = self.container.take_fill_of(first.container), state.contents
+        if share > 1 + 1e-9:
+            raise InputError(
+                f"cooling.liquid_l and cooling.vessel.level_mm can only fall during a run. The bath is filled with "
+                f"{1e3 * first.container.liquid_m3:.4g} L."
+            )
+        self.pool = self._new_pool()
         if isinstance(self.pool, HeldPool) and isinstance(first.pool, HeldPool):
-            return state._replace(contents=self.pool.resume(first.pool, state.contents))
-        return state
+            contents = self.pool.resume(first.pool, contents)
+        if share < state.fill_share:
+            contents = after_leak(self.pool, contents, contents.liquid_kg - share * self.pool.filled.liquid_kg)
+        return state._replace(contents=contents, fill_share=min(share, state.fill_share))
+
+    def _new_pool(self) -> HeldPool | SealedPool:
+        settings, parts = self.settings, (self.fluid, self.container, self.wall.initial_c)
+        if settings.vessel and settings.vessel.sealed:
+            return SealedPool(settings, settings.vessel, *parts)
+        return HeldPool(settings, *parts)
+
+    def _leaked(self, contents: Contents, duration_s: float) -> Contents:
+        if not self.settings.leak_l_min:
+            return contents
+        volume_m3 = self.settings.leak_l_min / L_MIN_PER_M3_S * duration_s
+        return after_leak(self.pool, contents, volume_m3 * self.fluid.bulk(contents.temperature_c).density)
 
     def _uncovered_flux(self, wall_c: Array, state: BathState) -> Array:
         wall, contents, level = self.wall, state.contents, self._level_m(state.contents)
@@ -154,8 +201,8 @@ class Immersion(Cooler):
         return wet * flux + (1 - wet) * free_coefficients(wall, gas, difference, dry_edges) * difference
 
     def _level_m(self, contents: Contents) -> float | None:
-        if self.settings.vessel is None:
-            return None
+        if not self.container.has_level:
+            return assumed_level_m(self.wall, contents)
         return self.container.level_m(max(contents.liquid_kg, 0.0) / self.fluid.bulk(contents.temperature_c).density)
 
     def _wet_fraction(self, level_m: float) -> Array:
@@ -171,7 +218,7 @@ class Immersion(Cooler):
         """Over the local boiling point, which the liquid's head raises as Clausius and Clapeyron say."""
         boiling = contents.boiling
         assert boiling is not None
-        if level_m is None:
+        if level_m is None or not self.container.has_level:
             return wall_c - boiling.temperature_c
         swelling = boiling.liquid.density / boiling.vapour.density - 1
         kelvin_per_m = GRAVITY_M_S2 * (boiling.temperature_c + ZERO_CELSIUS_K) * swelling / boiling.latent_heat

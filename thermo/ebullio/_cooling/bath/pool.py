@@ -33,6 +33,18 @@ class Contents(NamedTuple):
     """The enthalpy that left with vapour, above that of the first liquid."""
     to_ambient_j: float = 0.0
     to_condenser_j: float = 0.0
+    leaked_kg: float = 0.0
+    leaked_j: float = 0.0
+    since_relief_s: float = 0.0
+    """How long ago the relief valve first opened, if it has."""
+
+    def boiled_off_kg(self, filled: "Contents") -> float:
+        """What has left as vapour since the fill."""
+        mass_kg = filled.fluid_kg - self.fluid_kg - self.leaked_kg
+        return mass_kg if mass_kg > 1e-12 * filled.fluid_kg else 0.0
+
+
+_TOTALS = ("escaped_j", "to_ambient_j", "to_condenser_j", "leaked_kg", "leaked_j", "since_relief_s")
 
 
 class Heating(NamedTuple):
@@ -42,6 +54,7 @@ class Heating(NamedTuple):
     mean_w: float
     rise_w: float
     ambient_c: float
+    ambient_rise_k: float
 
 
 class HeldPool:
@@ -86,9 +99,11 @@ class HeldPool:
         capacity = mass * before.specific_heat + walls.heat_capacity_j_k
         late, by_rise = mean_loss_weights(walls.ua_w_k * duration / capacity)
 
+        rise_w = heating.rise_w + walls.ua_w_k * heating.ambient_rise_k
+
         def lost_j(end_c: float) -> float:
             mean_c = late * end_c + (1 - late) * now.temperature_c
-            return (walls.ua_w_k * (mean_c - heating.ambient_c) + by_rise * heating.rise_w) * duration
+            return (walls.ua_w_k * (mean_c - heating.ambient_c) + by_rise * rise_w) * duration
 
         def warming_j(end_c: float) -> float:
             in_liquid = mass * (self._fluid.bulk(end_c).enthalpy - before.enthalpy)
@@ -109,6 +124,14 @@ class HeldPool:
             temperature_c=end_c,
             to_ambient_j=now.to_ambient_j + lost_j(end_c),
             to_condenser_j=now.to_condenser_j + condensed,
+        )
+
+    def without_liquid(self, now: Contents, mass_kg: float) -> Contents:
+        return now._replace(
+            liquid_kg=now.liquid_kg - mass_kg,
+            fluid_kg=now.fluid_kg - mass_kg,
+            leaked_kg=now.leaked_kg + mass_kg,
+            leaked_j=now.leaked_j + mass_kg * (self._fluid.bulk(now.temperature_c).enthalpy - self._first_enthalpy),
         )
 
     def _boiled(self, now: Contents, mass_kg: float) -> Contents:
@@ -166,9 +189,14 @@ class SealedPool:
         return self._phases(now.temperature_c, now.fluid_kg).energy_j - first.energy_j
 
     def advance(self, now: Contents, heating: Heating) -> Contents:
-        after = self._balance(now, heating, 0.0)
+        after, open_s = self._balance(now, heating, 0.0), now.since_relief_s + heating.duration_s
         if after.pressure <= self._relief:
-            return after
+            return after._replace(since_relief_s=open_s) if now.since_relief_s else after
+        if not now.since_relief_s and now.pressure < self._relief:
+            open_s *= (after.pressure - self._relief) / (after.pressure - now.pressure)
+        return self._vented(now, heating)._replace(since_relief_s=open_s)
+
+    def _vented(self, now: Contents, heating: Heating) -> Contents:
         from scipy.optimize import brentq
 
         def excess(vented: float) -> float:
@@ -180,6 +208,20 @@ class SealedPool:
             if self._balance(now, heating, enough).liquid_kg < 0 or enough > 1e7:
                 return self._balance(now, heating, enough)  # far past dry: the solver will come back for the moment
         return self._balance(now, heating, brentq(excess, 0.0, enough, xtol=1e-12, rtol=1e-10))
+
+    def without_liquid(self, now: Contents, mass_kg: float) -> Contents:
+        """Some of the rest evaporates into the space that it leaves, which cools the pool."""
+        start_c, fluid_kg = now.temperature_c, now.fluid_kg - mass_kg
+        before = self._phases(start_c, now.fluid_kg)
+        liquid = before.saturation.liquid if before.saturation else self._fluid.bulk(start_c)
+        leaked_j = mass_kg * (liquid.enthalpy - self._first_enthalpy)
+        capacity = fluid_kg * liquid.specific_heat + self._container.heat_capacity_j_k
+        end_c = secant_root(
+            lambda t_c: self._phases(t_c, fluid_kg).energy_j + leaked_j - before.energy_j, start_c, capacity
+        )
+        return self._contents(end_c, fluid_kg, now.air_mol, now)._replace(
+            leaked_kg=now.leaked_kg + mass_kg, leaked_j=now.leaked_j + leaked_j
+        )
 
     def _soaked(self, t_c: float) -> Contents:
         """The fill once it has come to this temperature. On the way, the valve may have let some of it out."""
@@ -210,6 +252,11 @@ class SealedPool:
         capacity = max((warmer.energy_j - before.energy_j) / 0.1, 1e-6)
         conductance = (sum(self._losses_w(start_c + 0.1, warmer, now.air_mol, heating.ambient_c)) - sum(first_w)) / 0.1
         late, by_rise = mean_loss_weights(max(conductance, 0.0) * duration / capacity)
+        rise_w = heating.rise_w
+        if heating.ambient_rise_k:
+            rise_w += sum(first_w) - sum(
+                self._losses_w(start_c, before, now.air_mol, heating.ambient_c + heating.ambient_rise_k)
+            )
         vented_kg = vented * before.gas_m3 * before.saturation.vapour.density if before.saturation else 0.0
 
         def outflows_j(end_c: float) -> tuple[float, float, float, float]:
@@ -217,7 +264,7 @@ class SealedPool:
             after = self._phases(end_c, now.fluid_kg - vented_kg)
             last_w = self._losses_w(end_c, after, air_mol, heating.ambient_c)
             wall, condenser = (duration * (late * b + (1 - late) * a) for a, b in zip(first_w, last_w, strict=True))
-            correction = by_rise * heating.rise_w * duration
+            correction = by_rise * rise_w * duration
             wall_share = min(self._container.ua_w_k / conductance, 1.0) if conductance > 0 else 1.0
             escaped = vented_kg * (after.saturation.vapour.enthalpy - self._first_enthalpy) if after.saturation else 0.0
             stored = after.energy_j - before.energy_j
@@ -226,7 +273,7 @@ class SealedPool:
         slope = capacity + late * max(conductance, 0.0) * duration
         end_c = secant_root(lambda t_c: sum(outflows_j(t_c)) - heating.mean_w * duration, start_c, slope)
         _, escaped, to_ambient, to_condenser = outflows_j(end_c)
-        return self._contents(end_c, now.fluid_kg - vented_kg, air_mol)._replace(
+        return self._contents(end_c, now.fluid_kg - vented_kg, air_mol, now)._replace(
             escaped_j=now.escaped_j + escaped,
             to_ambient_j=now.to_ambient_j + to_ambient,
             to_condenser_j=now.to_condenser_j + to_condenser,
@@ -255,9 +302,11 @@ class SealedPool:
         air_pa = air_mol * GAS_CONSTANT_J_MOLK * (t_c + ZERO_CELSIUS_K) / phases.gas_m3
         return air_pa + (phases.saturation.pressure if phases.saturation else 0.0)
 
-    def _contents(self, t_c: float, fluid_kg: float, air_mol: float) -> Contents:
+    def _contents(self, t_c: float, fluid_kg: float, air_mol: float, earlier: Contents | None = None) -> Contents:
+        """With the totals of what has left, from `earlier`."""
         phases = self._phases(t_c, fluid_kg)
         pressure, boiling = self._pressure(t_c, phases, air_mol), phases.saturation
         if boiling and air_mol > 0:
             boiling = self._fluid.saturation(self._fluid.boiling_point(min(pressure, self._highest)))
-        return Contents(t_c, pressure, boiling, phases.liquid_kg, fluid_kg, air_mol, phases.gas_m3)
+        held = Contents(t_c, pressure, boiling, phases.liquid_kg, fluid_kg, air_mol, phases.gas_m3)
+        return held._replace(**{name: getattr(earlier, name) for name in _TOTALS}) if earlier else held

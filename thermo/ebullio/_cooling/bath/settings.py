@@ -13,6 +13,7 @@ from ebullio._fluids.schema import FluidChoice
 
 WORKSHOP_C = (10.0, 35.0)
 """The temperatures at which a vessel is plausibly filled."""
+LEAST_LIQUID_L = 1e-4
 COOLANT_RISE_K = 2.0
 """It sets a condenser's flow, and is small enough for the condenser to be at one temperature, as the model has it."""
 
@@ -25,7 +26,8 @@ class Vessel(Model):
     >>> sealed = ebullio.cooling.Vessel(sealed=True, gas_l=0.03, air_kpa=0, relief_kpa=200)
     """
 
-    _adjustable: ClassVar = ("outside_h_w_m2k", "wall_ua_w_k")
+    _adjustable: ClassVar = ("outside_h_w_m2k", "wall_ua_w_k", "level_mm")
+    _irreversible: ClassVar = ("level_mm",)
 
     sealed: bool = False
     """Whether pressure follows from what is inside. Otherwise it is held at `cooling.pressure_kpa`."""
@@ -106,11 +108,12 @@ class Condenser(Model):
 class BathSettings(Cooling):
     """The keys of `Bath`."""
 
-    _adjustable: ClassVar = ("pressure_kpa",)
+    _adjustable: ClassVar = ("pressure_kpa", "heater_w", "leak_l_min", "liquid_l")
+    _irreversible: ClassVar = ("liquid_l",)
 
     fluid: FluidChoice
     """A name from `ebullio list`, any complete CoolProp fluid, or a table of data-sheet values."""
-    liquid_l: float | None = Field(None, ge=1e-4, le=1e5)
+    liquid_l: float | None = Field(None, ge=LEAST_LIQUID_L, le=1e5)
     """The liquid that takes part, at the fill. A vessel's level or a pack's layout can give it instead."""
     pressure_kpa: float = Field(ATMOSPHERE_KPA, ge=2, le=5000)
     """The pressure above the liquid."""
@@ -124,6 +127,10 @@ class BathSettings(Cooling):
     """The container."""
     condenser: Condenser | None = None
     """A condenser above the liquid."""
+    heater_w: float = Field(0.0, ge=0, le=1e8)
+    """A heater in the liquid. Its power counts as parasitic."""
+    leak_l_min: float = Field(0.0, ge=0, le=1e6)
+    """Liquid that leaves by the floor."""
 
     def _is_adjustable(self, key: str) -> bool:
         # In a sealed vessel, the pressure is that of the fill.

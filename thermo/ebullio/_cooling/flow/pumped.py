@@ -29,6 +29,14 @@ _TYPICAL_K = 10.0  # at which free convection is taken, for a wall that never bo
 class FlowState(NamedTuple):
     removed_j: float
     onsets: tuple[Onset, ...]
+    held_c: float
+    """The coolant round the cells, as if it were well mixed. It is what they stand in if the pump stops."""
+    stood_c: float
+    """Its temperature when the pump last started."""
+    unflushed: float = 0.0
+    """The share of that coolant which the pump has not yet replaced."""
+    liquid_fraction: float = 1.0
+    """What has not boiled away since the pump stopped."""
 
 
 class Pumped(Cooler):
@@ -46,10 +54,11 @@ class Pumped(Cooler):
         self._path = flow_path(wall, settings, self._inlet)
 
     def initial_state(self) -> FlowState:
-        return FlowState(0.0, self._boiling.first_onsets(self.wall.initial_c - self._boiling_c))
+        initial_c = self.wall.initial_c
+        return FlowState(0.0, self._boiling.first_onsets(initial_c - self._boiling_c), initial_c, initial_c)
 
     def flux(self, wall_c: Array, state: FlowState, ambient_c: float) -> Array:
-        path, inlet_c, boiling_c = self._path, self._inlet_c(ambient_c), self._boiling_c
+        path, inlet_c, boiling_c = self._path, self._arriving_c(state, ambient_c), self._boiling_c
         # Buoyancy and boiling depend on the coolant's temperature, which forced convection alone gives well enough.
         coolant_c = path.coolant_c(inlet_c, wall_c, path.h, boiling_c)
         h = np.asarray(cross_flow.mixed(free_coefficients(self.wall, self._inlet, wall_c - coolant_c), path.h))
@@ -64,15 +73,22 @@ class Pumped(Cooler):
         if self._saturation and self._boiling.can_change(onsets):
             superheat = exchange.final_wall_c.max(axis=1, keepdims=True) - self._boiling_c
             onsets = self._boiling.next_onsets(onsets, superheat, exchange.duration_s)
-        return FlowState(state.removed_j + self.heat_j(exchange), onsets)
+        heat_j, duration_s = self.heat_j(exchange), exchange.duration_s
+        # A well-mixed volume follows the outlet with the lag of its own residence time.
+        lags = duration_s * self._path.flow_m3_s / self._volume_m3()
+        inlet_c = self._inlet_c(exchange.ambient_c + exchange.ambient_rise_k / 2)
+        outlet_c = min(inlet_c + self.wall.total(exchange.final_flux) / self._path.flow_w_k, self._boiling_c)
+        held_c = outlet_c + (state.held_c - outlet_c) * math.exp(-lags)
+        return FlowState(state.removed_j + heat_j, onsets, held_c, state.stood_c, state.unflushed * math.exp(-lags))
 
     def energy_j(self, state: FlowState) -> dict[str, float]:
         return {"carried off by the coolant": state.removed_j}
 
     def readings(self, wall_c: Array, flux: Array, state: FlowState, ambient_c: float) -> dict[str, float]:
-        inlet_c, flow_w_k = self._inlet_c(ambient_c), self._path.flow_w_k
+        inlet_c, flow_w_k = self._arriving_c(state, ambient_c), self._path.flow_w_k
         outlet_c = min(inlet_c + self.wall.total(flux) / flow_w_k, self._boiling_c)
         readings = {"outlet_c": outlet_c, "_inlet_c": inlet_c, "_hottest_wall_c": float(wall_c.max())}
+        readings["_liquid_fraction"] = state.liquid_fraction
         readings |= wall_readings(self.wall, wall_c, flux, (inlet_c + outlet_c) / 2)
         if self._saturation:
             excess_k = inlet_c + self._path.fullest_w(flux) / flow_w_k - self._boiling_c
@@ -102,8 +118,14 @@ class Pumped(Cooler):
         findings.omissions += open_base(self.wall, history)
         if self._floods_enclosure():
             findings.summary["liquid_l"] = 1e3 * volume_m3
+        findings.summary["peak_outlet_c"] = float(history["outlet_c"].max())
+        findings.add(self._of_stream(history))
+        self._add_boiling(findings, history)
+        return findings
+
+    def _of_stream(self, history: Mapping[str, Array]) -> Findings:
+        settings, path, findings = self._settings, self._path, Findings()
         findings.summary |= {
-            "peak_outlet_c": float(history["outlet_c"].max()),
             "flow_l_min": path.flow_m3_s * L_MIN_PER_M3_S,
             "pressure_drop_pa": path.pressure_drop_pa,
             "parasitic_power_w": path.pressure_drop_pa * path.flow_m3_s / settings.pump_efficiency,
@@ -120,7 +142,6 @@ class Pumped(Cooler):
                 "boiling point along its way, which is not modelled."
             )
         findings.assumptions += self._assumptions()
-        self._add_boiling(findings, history)
         return findings
 
     def _floods_enclosure(self) -> bool:
@@ -135,6 +156,11 @@ class Pumped(Cooler):
     def _inlet_c(self, ambient_c: float) -> float:
         given = self._settings.inlet_c
         return min(ambient_c if given is None else given, self._boiling_c)
+
+    def _arriving_c(self, state: FlowState, ambient_c: float) -> float:
+        """After a stop, the cells go on meeting the coolant that stood round them until it has been flushed out."""
+        inlet_c = self._inlet_c(ambient_c)
+        return min(inlet_c + state.unflushed * (state.stood_c - inlet_c), self._boiling_c)
 
     def _assumptions(self) -> list[str]:
         settings, wall = self._settings, self.wall

@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 from ebullio._base.schema import Celsius
 from ebullio._base.units import ATMOSPHERE_KPA
 from ebullio._cooling.boiling_curve import Boiling
+from ebullio._cooling.coolant import check_flow
 from ebullio._cooling.strategy import Cooling
 from ebullio._fluids.schema import FluidChoice
 
@@ -22,10 +23,10 @@ class FlowSettings(Cooling):
 
     fluid: FluidChoice
     """A name from `ebullio list` (air is one), any complete CoolProp fluid, or a table of data-sheet values."""
-    speed_m_s: float | None = Field(None, ge=1e-5, le=100)
+    speed_m_s: float | None = Field(None, ge=0, le=100)
     """Across the cells, the speed at which it approaches them. Along them, its mean speed between them."""
-    flow_l_min: float | None = Field(None, ge=1e-5, le=1e7)
-    """Or the flow through the whole pack."""
+    flow_l_min: float | None = Field(None, ge=0, le=1e7)
+    """Or the flow through the whole pack. With either at 0, the pump is stopped."""
     inlet_c: Celsius | None = None
     """The temperature at which it arrives; by default the ambient."""
     direction: Literal["across", "along"] = "across"
@@ -43,4 +44,5 @@ class FlowSettings(Cooling):
     def _has_one_rate(self) -> Self:
         if (self.speed_m_s is None) == (self.flow_l_min is None):
             raise ValueError("give either speed_m_s or flow_l_min")
+        check_flow(speed_m_s=self.speed_m_s, flow_l_min=self.flow_l_min)
         return self

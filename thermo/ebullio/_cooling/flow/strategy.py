@@ -2,6 +2,7 @@
 
 from ebullio._cooling.flow.pumped import Pumped
 from ebullio._cooling.flow.settings import FlowSettings
+from ebullio._cooling.flow.stopped import Stopped
 from ebullio._cooling.strategy import Cooler
 from ebullio._cooling.wall import Wall
 
@@ -17,4 +18,4 @@ class Flow(FlowSettings):
     kind: str = "flow"
 
     def start(self, wall: Wall) -> Cooler:
-        return Pumped(wall, self)
+        return (Pumped if self.speed_m_s or self.flow_l_min else Stopped)(wall, self)

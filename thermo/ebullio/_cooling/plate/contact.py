@@ -1,5 +1,6 @@
-"""What every plate shares: the faces that it touches, and the resistance of that contact."""
+"""What every plate shares: the faces that it touches, the resistance of that contact, and its channels."""
 
+import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -8,12 +9,34 @@ import numpy as np
 from ebullio._base.units import Array
 from ebullio._cooling.plate.settings import PlateSettings
 from ebullio._cooling.strategy import Cooler, Exchange, Findings
+from ebullio._cooling.stream import Rows
 from ebullio._cooling.wall import Wall
 
 
 class PlateState(NamedTuple):
     removed_j: float
     parasitic_j: float
+    plate_c: Array
+    """Of a liquid loop's plate under each cell. It is what holds their heat if the pump stops."""
+    stood_c: Array
+    """The same, when the pump last started."""
+    unflushed: float = 0.0
+    """The share of the heat that it held then which the pump has not yet removed."""
+
+
+class Channels:
+    """The round channels of a plate. Without a layout each cell has its own, one diameter long."""
+
+    def __init__(self, wall: Wall, bore_mm: float, a_cell: int) -> None:
+        placed, self.rows, self.bore_m = wall.arrangement, Rows(wall.row), bore_mm / 1e3
+        pitch = wall.diameter_m
+        if placed:
+            pitch = (pitch + placed.gap_m) * (math.sqrt(3) / 2 if placed.hexagonal else 1.0)
+        self.edges_m = pitch * np.arange(self.rows.count + 1, dtype=np.float64)
+        self.section_m2 = self.rows.columns * a_cell * math.pi * self.bore_m**2 / 4
+        self.wetted_m2_a_cell = a_cell * math.pi * self.bore_m * pitch
+        self.volume_m3 = self.section_m2 * float(self.edges_m[-1])
+        self.text = f"{a_cell} channel(s) of {bore_mm:g} mm under each cell"
 
 
 class Plated(Cooler):
@@ -46,16 +69,16 @@ class Plated(Cooler):
         raise NotImplementedError
 
     def initial_state(self) -> PlateState:
-        return PlateState(0.0, 0.0)
+        initial_c = np.full(self.wall.cells, self.wall.initial_c)
+        return PlateState(0.0, 0.0, initial_c, initial_c)
 
     def flux(self, wall_c: Array, state: PlateState, ambient_c: float) -> Array:
-        flux = np.zeros_like(wall_c)
-        flux[:, self._touched] = self.heat_w(wall_c[:, self._touched], ambient_c) * self._per_m2
-        return flux
+        return self._as_flux(self.heat_w(wall_c[:, self._touched], ambient_c))
 
     def advance(self, state: PlateState, exchange: Exchange) -> PlateState:
         power = self.power_w(*self._by_cell(exchange.mean_wall_c, exchange.mean_flux), exchange.ambient_c)
-        return PlateState(state.removed_j + self.heat_j(exchange), state.parasitic_j + power * exchange.duration_s)
+        drawn_j = state.parasitic_j + power * exchange.duration_s
+        return state._replace(removed_j=state.removed_j + self.heat_j(exchange), parasitic_j=drawn_j)
 
     def energy_j(self, state: PlateState) -> dict[str, float]:
         return {"taken by the plate": state.removed_j}
@@ -83,5 +106,14 @@ class Plated(Cooler):
             findings.assumptions.append(f"No heat leaves by the {' or the '.join(bare)}.")
         return findings
 
+    def _as_flux(self, heat_w: Array) -> Array:
+        flux = np.zeros((self.wall.cells, self.wall.face.size))
+        flux[:, self._touched] = heat_w * self._per_m2
+        return flux
+
     def _by_cell(self, wall_c: Array, flux: Array) -> tuple[Array, Array]:
         return wall_c[:, self._touched] @ self._shares, flux @ self.wall.area_m2
+
+
+def or_ambient(given_c: float | None, ambient_c: float) -> float:
+    return ambient_c if given_c is None else given_c

@@ -1,12 +1,13 @@
 """The keys of a plate and of its sinks."""
 
 from collections.abc import Mapping
-from typing import ClassVar, Literal
+from typing import ClassVar, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from ebullio._base.errors import as_chosen
 from ebullio._base.schema import Celsius, Family
+from ebullio._cooling.coolant import check_flow
 from ebullio._cooling.strategy import Cooling, partial_faces
 from ebullio._fluids.schema import FluidChoice
 
@@ -33,8 +34,8 @@ class Liquid(Sink):
     kind: Literal["liquid"] = "liquid"
     fluid: FluidChoice = "water-glycol"
     """It does not touch the cells, and is taken not to boil."""
-    flow_l_min: float | None = Field(None, ge=1e-5, le=1e6)
-    """Through the whole plate; by default 0.25 for each column of cells."""
+    flow_l_min: float | None = Field(None, ge=0, le=1e6)
+    """Through the whole plate; by default 0.25 for each column of cells. At 0, the pump is stopped."""
     inlet_c: Celsius | None = None
     """The temperature at which it arrives; by default the ambient."""
     channel_mm: float = Field(4.0, ge=0.2, le=100)
@@ -49,6 +50,11 @@ class Liquid(Sink):
     """From the plate under one cell to the liquid, if it is known. It replaces what the channels give."""
     pump_efficiency: float = Field(0.5, ge=0.01, le=1)
     """Hydraulic over electrical power."""
+
+    @model_validator(mode="after")
+    def _flows_or_is_stopped(self) -> Self:
+        check_flow(flow_l_min=self.flow_l_min)
+        return self
 
 
 class Refrigerant(Sink):

@@ -9,11 +9,17 @@ from matplotlib.axes import Axes
 
 from ebullio._base.units import Array
 from ebullio._report import labels, style
+from ebullio._report.run.changes import changes_of, name_of
 from ebullio._report.run.text import hottest_cell, is_electrical
 from ebullio._simulation.run import Run
+from ebullio._simulation.switches import thermostat_column
 
 _LEAST_SOC_SPAN = 0.01
 _MOST_PROBES = 8
+_CHANGE_DASHES = ((0, (1, 1.5)), (0, (6, 2, 1, 2)), (0, (3, 2)))
+_MOST_NAMED = len(_CHANGE_DASHES)
+_THERMOSTAT_COLOURS = (style.GREEN, style.PURPLE, style.AMBER)
+_STRIP = 0.025  # of the axes' height
 _AROUND = {
     "liquid_c": ("Liquid", style.SKY, "-"),
     "liquid_top_c": ("Top of the liquid", style.SKY, "--"),
@@ -23,7 +29,7 @@ _AROUND = {
 }
 _DRAWN_ELSEWHERE = {
     *("time_s", "current_a", "voltage_v", "soc", "heat_w", "heat_irreversible_w", "heat_reversible_w", "core_c"),
-    *("surface_c", "mean_c", "max_c", "saturation_c", "superheat_k", "flux_w_m2", "spread_k", *_AROUND),
+    *("surface_c", "mean_c", "max_c", "min_c", "saturation_c", "superheat_k", "flux_w_m2", "spread_k", *_AROUND),
     *(f"{end}_cell_{name}" for end in ("min", "max") for name in ("voltage_v", "current_a", "soc")),
 }
 _CELL_LIMITS = {"peak_cell_c": "Limit", "peak_core_c": "Core limit", "peak_surface_c": "Surface limit"}
@@ -77,8 +83,38 @@ class Panel:
         low, high = self.axes.get_ylim()
         if high - low < least_span:
             self.axes.set_ylim((low + high - least_span) / 2, (low + high + least_span) / 2)
+        if not self._by_soc:
+            self._mark_control()
         self.axes.set_ylabel(y_label)
         style.heading(self.axes, title)
+
+    def _mark_control(self) -> None:
+        """A line at each change, and a strip along the foot for each thermostat while it is on."""
+        run, axes = self._run, self.axes
+        changes = changes_of(run.summary)
+        for index, change in enumerate(changes):
+            is_named = len(changes) <= _MOST_NAMED
+            label = style.plain(name_of(change) or "Change", 24) if is_named else "Change" * (index == 0)
+            look: dict[str, Any] = {
+                "linestyle": _CHANGE_DASHES[index] if is_named else "-",
+                "linewidth": 1.1 if is_named else 0.4,
+            }
+            axes.axvline(change["time_s"] / self.seconds, color=style.INK, label=label, zorder=1.5, **look)
+        thermostats = list(enumerate(run.scenario.thermostats or ()))[: len(_THERMOSTAT_COLOURS)]
+        for (index, thermostat), colour in zip(thermostats, _THERMOSTAT_COLOURS, strict=False):
+            time_s, is_on = run.series["time_s"] / self.seconds, run.series[thermostat_column(index)]
+            edges = np.flatnonzero(np.diff(is_on[1:], prepend=0, append=0))  # a row ends the interval that it describes
+            spans = [(start, end - start) for start, end in time_s[edges].reshape(-1, 2)]
+            name = thermostat.name or "Thermostat" + f" {index}" * (len(thermostats) > 1)
+            strip: dict[str, Any] = {
+                "transform": axes.get_xaxis_transform(),
+                "linewidth": 0,
+                "label": f"{style.plain(name, 20)} on",
+            }
+            if spans:
+                limits = axes.get_ylim()
+                axes.broken_barh(spans, (_STRIP * index, _STRIP), color=colour, alpha=0.6, **strip)
+                axes.set_ylim(limits)
 
     def _x(self, rows: Any, time_s: Array | None) -> Array:
         if self._by_soc:
@@ -112,7 +148,8 @@ def soc_charts(run: Run) -> dict[str, Chart]:
 def reading_charts(run: Run) -> dict[str, Chart]:
     """Whatever else the cooling followed, a user's own strategy included, unless it never changed."""
     sensors = {f"{name}_{kind}_c" for name in run.scenario.sensors for kind in ("predicted", "measured")}
-    own = [name for name in run.series if name not in _DRAWN_ELSEWHERE and name not in sensors]
+    drawn = {*_DRAWN_ELSEWHERE, *sensors, *map(thermostat_column, range(len(_THERMOSTAT_COLOURS)))}
+    own = [name for name in run.series if name not in drawn]
     return {name: Chart(partial(_reading, run, name)) for name in own if _changes(run.series[name])}
 
 
@@ -122,6 +159,8 @@ def _temperature(run: Run, by_soc: bool, axes: Axes) -> None:
         panel.line("max_c", "Hottest point", color=style.AMBER)
     panel.line("core_c", "Core", color=style.RED)
     panel.line("surface_c", "Surface", color=style.BLUE)
+    if "min_c" in series and (series["surface_c"] - series["min_c"]).max() > 0.04 * np.ptp(series["max_c"]) + 0.01:
+        panel.line("min_c", "Coldest point", color=style.BLUE, linestyle=":")
     for name, (label, colour, dash) in _AROUND.items():
         if name in series:
             panel.line(name, label, color=colour, linestyle=dash, zorder=1.8)

@@ -28,10 +28,12 @@ from ebullio._report.page import (
 from ebullio._report.purchase import purchase
 from ebullio._report.run.animation_data import field_data, pack_data
 from ebullio._report.run.boiling import SURFACES
+from ebullio._report.run.changes import after_changes_table
 from ebullio._report.run.figures import OUTLINE, RunFigures
 from ebullio._report.run.measured import chart_name
 from ebullio._report.run.text import headline_keys, hottest_cell, is_electrical, numbers_of, run_verdict, subtitle
 from ebullio._report.verdict import limits_table
+from ebullio._simulation.events import SWITCH
 from ebullio._simulation.run import Run
 from ebullio._studies.band import Band
 
@@ -59,8 +61,9 @@ class _Report:
         run, summary, sections = self._run, self._summary, self._figures.sections
         warnings = other_warnings(summary)
         topics = topics_of(run.scenario) | ({"Limits": ""} if summary["limits"] else {})  # the table has them
-        yield overview(topics | {"Changes": _CHANGED * run.has_changes})
+        yield overview(topics | ({"Changes": f"{topics['Changes']} {_CHANGED}".strip()} if run.was_set else {}))
         yield limits_table(summary)
+        yield after_changes_table(run)
         yield KeyFigures.of(summary, headline_keys(run)[:_MOST_KEYS])
         yield _pointer(len(warnings))
         yield from purchase([summary])
@@ -99,7 +102,10 @@ class _Report:
     def _events(self) -> Blocks:
         if not (events := self._summary["events"]):
             return
-        shown = events if len(events) <= _MOST_EVENTS else [*events[: _MOST_EVENTS - 1], events[-1]]
+        shown = events
+        if len(events) > _MOST_EVENTS:  # a thermostat's many switches must not hide a failure or a trip
+            ranked = sorted(range(len(events) - 1), key=lambda index: events[index]["kind"] == SWITCH)
+            shown = [*(events[index] for index in sorted(ranked[: _MOST_EVENTS - 1])), events[-1]]
         rows = [
             [
                 f"{event['time_s']:,.1f}",

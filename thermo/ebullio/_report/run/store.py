@@ -2,12 +2,8 @@
 
 import json
 import math
-import os
 import warnings
-import zipfile
-import zlib
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -15,6 +11,7 @@ import numpy as np
 
 from ebullio._base.errors import InputError, quoted
 from ebullio._base.files import as_json, decode, read_bytes, read_toml, replacing, spreadsheet_text, write_toml
+from ebullio._base.packing import pack, unpack
 from ebullio._base.schema import FORMAT, check_format
 from ebullio._base.units import Array
 from ebullio._cell.electrical import Electrical
@@ -24,12 +21,11 @@ from ebullio._pack.layout import arrange, columns_for
 from ebullio._report.run import schema
 from ebullio._report.run.text import describe_run
 from ebullio._report.tables import write_columns
-from ebullio._simulation.fields import Fields
+from ebullio._simulation.field_file import END_STATE, damaged, fields_of, read_arrays
 from ebullio._simulation.run import Run
 from ebullio._studies.band import Band
 from ebullio._studies.case import STUDIES, Case, read_case
 
-_MOST_BYTES = 2_000_000_000
 _MOST_SUMMARY_BYTES = 50_000_000
 _NUMBER = int | float
 _SUMMARY = {
@@ -60,6 +56,8 @@ def write_fields(folder: Path, run: Run, band: Band | None) -> None:
         "band": band and schema.store_band(band),
     }
     arrays["index"] = as_json(_arrays_apart(rest, arrays))
+    if run.end_state:
+        arrays[END_STATE] = np.frombuffer(pack(run.end_state).encode(), np.uint8)
     with replacing(folder / "field.npz") as temporary:
         np.savez_compressed(temporary, **arrays)
 
@@ -77,20 +75,21 @@ def read_run(folder: Path) -> tuple[Run, Band | None]:
         case = case.model_copy(update={"pack": case.pack.model_copy(update={"layout": layout})})
     arrangement = arrange(layout, count, *size) if layout else None
 
-    with _damaged(folder / "field.npz"):
-        arrays = _read_arrays(folder / "field.npz")
+    with damaged(folder / "field.npz"):
+        arrays = read_arrays(folder / "field.npz")
         rest = _arrays_in_place(json.loads(arrays["index"].item()), arrays)
-        fields, columns, rows = _fields(arrays), list(rest["columns"]), int(rest["rows"])
+        fields, columns, rows = fields_of(arrays), list(rest["columns"]), int(rest["rows"])
         cells = rest["cells"] and schema.open_cells(rest["cells"])
         comparisons = [schema.open_comparison(stored) for stored in rest["comparisons"]]
         profile = rest["profile"] and schema.open_profile(rest["profile"])
         band = rest["band"] and schema.open_band(rest["band"])
+        end_state = unpack(arrays[END_STATE].tobytes().decode()) if END_STATE in arrays else None
         belongs = fields.field_state.shape[1] == count and abs(rest["peak_cell_c"] - summary["peak_cell_c"]) < 1e-6
     if not belongs or abs(np.ptp(fields.time_s) - summary["duration_s"]) > 1e-3:
         raise InputError(f"{folder}: its files come from different runs. Run its case.toml again.")
     series = _read_series(folder / "timeseries.csv", columns, rows)
-    run = Run(case, summary, series, fields, cells, comparisons, arrangement, profile)
-    with _damaged(folder / "summary.json"):
+    run = Run(case, summary, series, fields, cells, comparisons, arrangement, profile, end_state)
+    with damaged(folder / "summary.json"):
         describe_run(run)  # it reads the nested tables, so a fault in one shows now and not at the first print
     return run, band
 
@@ -118,25 +117,8 @@ def _arrays_in_place(value: Any, arrays: Mapping[str, Array]) -> Any:
     return [_arrays_in_place(item, arrays) for item in value] if isinstance(value, list) else value
 
 
-@contextmanager
-def _damaged(path: Path) -> Iterator[None]:
-    """Whatever goes wrong in reading a file is said as a fault of that file."""
-    if not os.path.isfile(path):  # noqa: PTH113  (pathlib's raises for a name that is too long)
-        raise InputError(f"{path} is missing. A result is the whole folder that `ebullio run` writes.")
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{path}: {str(error).removeprefix(f'{path}: ')}") from None
-    except (
-        *(OSError, EOFError, ValueError, LookupError, TypeError, AttributeError, ArithmeticError, RuntimeError),
-        *(MemoryError, zipfile.BadZipFile, zlib.error),
-    ) as error:
-        what = f"{error} is missing" if isinstance(error, KeyError) else " ".join(str(error).split())[:200]
-        raise InputError(f"{path} is damaged ({what.rstrip('.')}). Run the folder's case.toml again.") from None
-
-
 def _read_summary(path: Path) -> dict[str, Any]:
-    with _damaged(path):
+    with damaged(path):
         summary = json.loads(
             decode(read_bytes(path, _MOST_SUMMARY_BYTES))[0].rstrip("\0\x1a"), parse_constant=_no_number
         )
@@ -157,7 +139,7 @@ def _no_number(text: str) -> NoReturn:
 
 def _read_case(path: Path) -> Case:
     """A strategy or a model from the user's own code, if that is not imported now, is left out."""
-    with _damaged(path):
+    with damaged(path):
         tables = read_toml(path)
         cooling, model = tables.get("cooling", {}), tables.get("cell", {}).get("electrical", {}).get("model")
         unknown = {"cell.electrical": model} if model and model not in Electrical.members else {}
@@ -170,30 +152,10 @@ def _read_case(path: Path) -> Case:
     return read_case(path, dict.fromkeys([*unknown, *STUDIES]) if unknown else None)
 
 
-def _read_arrays(path: Path) -> dict[str, Any]:
-    with zipfile.ZipFile(path) as archive:
-        if (size := sum(member.file_size for member in archive.infolist())) > _MOST_BYTES:
-            raise InputError(f"it unpacks to {size / 1e6:,.0f} MB, past the limit of {_MOST_BYTES / 1e6:,.0f} MB.")
-    with np.load(path, allow_pickle=False) as stored:
-        check_format(stored["format"].item() if "format" in stored else None)
-        return dict(stored)
-
-
-def _fields(arrays: Mapping[str, Any]) -> Fields:
-    time_s, r_mm, z_mm, grids = (arrays[name] for name in ("time_s", "r_mm", "z_mm", "temperature_c"))
-    field_state, basis = arrays.get("coordinates", grids.reshape(len(grids), 1, -1)), arrays.get("basis")
-    fields = Fields(time_s, r_mm, z_mm, field_state, basis, arrays["cell"])
-    if not grids.shape == fields.of_hottest().shape == (time_s.size, z_mm.size, r_mm.size):
-        raise ValueError("its arrays do not match in size")
-    if not np.isfinite(field_state).all() or not (np.diff(time_s) >= 0).all():
-        raise ValueError("its times or temperatures are not sound")
-    return fields
-
-
 def _read_series(path: Path, columns: list[str], rows: int) -> dict[str, Array]:
     import pandas as pd
 
-    with _damaged(path):
+    with damaged(path):
         with path.open("rb") as file:
             start, encoding = decode(file.read(4096))
         # A spreadsheet may have saved it again, in its own manner and with columns added.

@@ -10,6 +10,7 @@ from ebullio._report import labels
 from ebullio._report.cautions import amber, caution_lines, cautions_of, other_warnings, with_cautions
 from ebullio._report.cooling_words import cooling_name
 from ebullio._report.page import Verdict
+from ebullio._report.run.changes import after_changes_table, first_outcome
 from ebullio._report.tables import text_table
 from ebullio._report.verdict import limits_table, verdict_of
 from ebullio._simulation.run import Run
@@ -66,14 +67,14 @@ def subtitle(run: Run) -> str:
     cell = case.cell.name or f"A cell of {case.cell.diameter_mm:g} × {case.cell.height_mm:g} mm"
     if case.pack and case.pack.count > 1:
         cell = f"{case.pack.series}S{case.pack.parallel}P of {case.cell.name or cell[0].lower() + cell[1:]}"
-    cooling = [cooling_name(case.cooling) + " at the start" * run.has_changes] if case.cooling else []
+    cooling = [cooling_name(case.cooling) + " at the start" * run.was_set] if case.cooling else []
     return " · ".join([cell, *cooling, labels.duration(run.summary["duration_s"])])
 
 
 def run_verdict(run: Run, band: Band | None = None) -> Verdict:
     """A pass that relies on mid-height or on boiling is amber. The detail says why, unless a caution does."""
     verdict, cautions = verdict_of(run.summary), cautions_of(run.summary)
-    verdict = with_cautions(verdict, cautions)
+    verdict = with_cautions(verdict._replace(detail=f"{verdict.detail} {first_outcome(run.summary)}".strip()), cautions)
     for subject, (text, is_a_catch) in (("mid-height", _off_centre(run)), ("never boils", _unboiled(run, band))):
         if text and not any(subject in caution for caution in cautions):
             verdict = verdict._replace(detail=f"{verdict.detail} {text}")
@@ -115,8 +116,8 @@ def describe_run(run: Run) -> str:
         f"{textwrap.fill(f'{verdict.headline}. {verdict.detail}', _WIDTH)}\n{caution_lines(verdict)}".rstrip(),
         text_table(["", ""], rows, "  ", words=[1]),
     ]
-    if limits := limits_table(summary):
-        parts.insert(2, text_table(limits.header, limits.rows, "  "))
+    tables = filter(None, (limits_table(summary), after_changes_table(run)))
+    parts[2:2] = [text_table(table.header, table.rows, "  ") for table in tables]
     if warnings := other_warnings(summary):
         lines = [textwrap.fill(f"Warning: {text}", _WIDTH, subsequent_indent="  ") for text in warnings[:_MOST_LINES]]
         more = [f"… and {len(warnings) - _MOST_LINES} more warnings."] * (len(warnings) > _MOST_LINES)
@@ -129,7 +130,7 @@ def _terminal_numbers(run: Run) -> Mapping[str, Any]:
     keys = [key for key in headline_keys(run) if key != "duration_s"]
     if "pressure_kpa" in run.series and run.series["pressure_kpa"].std() > 1e-3:
         keys += ["min_pressure_kpa", "peak_pressure_kpa"]
-    keys += ["peak_condenser_w"]
+    keys += ["peak_condenser_w", "relief_opens_s", "leaked_g", "heater_j"]
     keys += ["chf_margin"] * ("boiling_onset_s" in numbers)
     keys += ["hottest_cell", "final_soc", "min_cell_voltage_v", "voltage_rmse_mv", "camera_rmse_k"]
     sensors = list(run.summary.get("sensors", {}).items())[:_MOST_LINES]

@@ -12,6 +12,7 @@ from ebullio._base.progress import progress
 from ebullio._base.schema import FORMAT, dump
 from ebullio._cell.cell import Cell
 from ebullio._cell.fitted_range import LOADED_C_RATE, sustained
+from ebullio._simulation.ambient import AmbientTable
 from ebullio._simulation.run import run_scenario
 from ebullio._simulation.start import ROOM_C
 from ebullio._studies.case import Case
@@ -99,6 +100,15 @@ def _within(key: str) -> Iterator[None]:
 
 def _read(study: Study, tables: Sequence[Logged], trials: dict[str, tuple[int, Trial]]) -> None:
     case, tests = study.case, study.tests
+    if isinstance(case.conditions.ambient_c, AmbientTable):
+        raise InputError("conditions.ambient_c must be a number here, since each test has its own clock.")
+    for key, table in {
+        "changes": case.changes,
+        "thermostats": case.thermostats,
+        "conditions.start_from": case.conditions.start_from,
+    }.items():
+        if table:
+            raise InputError(f"{key} cannot be used to characterise a cell, whose tests have constant cooling.")
     ambient_c = ROOM_C if case.conditions.ambient_c is None else case.conditions.ambient_c
     kind: Literal["ocv", "pulses"]
     for kind in ("ocv", "pulses"):

@@ -17,7 +17,7 @@ from ebullio._simulation.scenario import Scenario
 MOST_POINTS = 100_000
 
 _MOST_PATHS = 50
-_FILE_KEYS = ("file", "log", "measurements", "path", "frames")
+_FILE_KEYS = ("file", "log", "measurements", "path", "frames", "start_from")
 
 
 def _in_a_simulation(path: str) -> str:

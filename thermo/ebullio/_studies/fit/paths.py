@@ -25,6 +25,8 @@ def limits_at(case: Case, path: str) -> tuple[float, float]:
     """The schema's bounds on a number, or on the items of a table."""
     low, high = -math.inf, math.inf
     keys = split_path(path)
+    if keys[2:3] == ("set",) and len(keys) == 4:  # a value that a change or a thermostat gives to another path
+        return limits_at(case, str(keys[3]))
     if case.cell and keys[0] == "sensors":
         high = {"r_mm": case.cell.outer_diameter_mm / 2, "z_mm": case.cell.height_mm}.get(str(keys[-1]), high)
     for rule in _rules(_walk(case, keys)[1]):
@@ -94,6 +96,6 @@ def _implied(case: Case, keys: Keys) -> float | None:
             return run.summary.get(key)
         start = run.scenario.conditions
         if key == "coolant_c":
-            return start.initial_c if start.ambient_c is None else start.ambient_c
+            return start.ambient_c if isinstance(start.ambient_c, float) else start.initial_c
         return getattr(start, key)
     return None

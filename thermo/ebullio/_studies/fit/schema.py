@@ -14,10 +14,22 @@ from ebullio._simulation.scenario import Scenario
 MOST_PARAMETERS = 100
 MOST_RUNS = 200
 
-TABLES = ("cell", "pack", "load", "cooling", "conditions", "sensors", "camera", "solver", "limits")
+TABLES = (
+    "cell",
+    "pack",
+    "load",
+    "cooling",
+    "conditions",
+    "changes",
+    "thermostats",
+    "sensors",
+    "camera",
+    "solver",
+    "limits",
+)
 """What a run can change."""
 _FITTED_TABLES = TABLES[:-2]
-_PATH_KEYS = ("log", "measurements", "frames", "file", "path")
+_PATH_KEYS = ("log", "measurements", "frames", "file", "path", "start_from")
 _DATA_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".toml", ".json")
 
 

@@ -3,8 +3,11 @@
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+
 from ebullio._cell.ageing import WANG_C_RATES
 from ebullio._cell.electrical import mean_ocv_v
+from ebullio._simulation.ambient import AmbientTable
 from ebullio._simulation.run import Run
 from ebullio._studies.life.fade import MOST_CYCLES
 from ebullio._studies.life.schema import ROOM_C, Life, Throughput, Wang
@@ -18,7 +21,9 @@ _NOTABLE_K = 3.0
 
 
 def idle_c(run: Run) -> float:
-    conditions = run.scenario.conditions
+    conditions, series = run.scenario.conditions, run.series
+    if isinstance(conditions.ambient_c, AmbientTable):
+        return float(np.trapezoid(series["ambient_c"], series["time_s"]) / np.ptp(series["time_s"]))
     return next((value for value in (conditions.ambient_c, conditions.initial_c) if value is not None), ROOM_C)
 
 

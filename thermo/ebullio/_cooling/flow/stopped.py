@@ -1,0 +1,81 @@
+"""A flow whose pump has stopped. The liquid round the cells is then a bath, and a gas takes no heat."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from ebullio._base.units import Array
+from ebullio._cooling.bath.hardware import COVER_M
+from ebullio._cooling.bath.immersion import BathState, Immersion
+from ebullio._cooling.bath.pool import DRY_FRACTION
+from ebullio._cooling.bath.settings import BathSettings, Vessel
+from ebullio._cooling.boiling import DRY
+from ebullio._cooling.flow.pumped import FlowState, Pumped
+from ebullio._cooling.flow.settings import FlowSettings
+from ebullio._cooling.omissions import crowded_k
+from ebullio._cooling.strategy import Exchange, Findings, Omission, hotter
+from ebullio._cooling.wall import Wall
+
+_ANY_SPEED = {"speed_m_s": 0.01, "flow_l_min": None}  # only the passage's geometry is used
+
+
+class Stopped(Pumped):
+    """It has the state and the readings of a flow that runs, so that each can take over from the other."""
+
+    def __init__(self, wall: Wall, settings: FlowSettings) -> None:
+        super().__init__(wall, settings.model_copy(update=_ANY_SPEED))
+        self._bath = None
+        if not self._fluid.is_gas:
+            shared = {key: getattr(settings, key) for key in ("fluid", "pressure_kpa", "boiling")}
+            vessel = Vessel(level_mm=None if wall.arrangement else 1e3 * (wall.height_m + COVER_M))
+            table = BathSettings(kind="bath", vessel=vessel, wet_base=True, liquid_l=1.0, **shared)
+            self._bath = Immersion(wall, table.model_copy(update={"liquid_l": 1e3 * self._volume_m3()}))
+
+    def flux(self, wall_c: Array, state: FlowState, ambient_c: float) -> Array:
+        return self._bath.flux(wall_c, self._as_bath(state), ambient_c) if self._bath else np.zeros_like(wall_c)
+
+    def advance(self, state: FlowState, exchange: Exchange) -> FlowState:
+        state = state._replace(removed_j=state.removed_j + self.heat_j(exchange))
+        if self._bath is None:
+            return state
+        after = self._bath.advance(self._as_bath(state), exchange)
+        liquid_c, left = after.contents.temperature_c, after.contents.liquid_kg / self._bath.pool.initial.liquid_kg
+        return FlowState(state.removed_j, after.onsets, liquid_c, liquid_c, 1.0, left)
+
+    def readings(self, wall_c: Array, flux: Array, state: FlowState, ambient_c: float) -> dict[str, float]:
+        readings = super().readings(wall_c, 0 * flux, state, ambient_c)
+        if self._bath is None:
+            return readings
+        of_bath = self._bath.readings(wall_c, flux, self._as_bath(state), ambient_c)
+        return {name: of_bath.get(name, value) for name, value in readings.items()} | {"outlet_c": of_bath["liquid_c"]}
+
+    def margins(self, readings: Mapping[str, float]) -> dict[str, float]:
+        margins = super().margins(readings)
+        return margins | {DRY: 10 * (readings["_liquid_fraction"] - DRY_FRACTION)} if margins else margins
+
+    def _of_stream(self, history: Mapping[str, Array]) -> Findings:
+        findings = Findings(dict.fromkeys(("flow_l_min", "pressure_drop_pa", "parasitic_power_w"), 0.0))
+        if self._bath is None:
+            findings.warnings.append(
+                'While the fan is stopped, no heat leaves the cells. For cells in open air, use kind = "air".'
+            )
+            return findings
+        findings.assumptions.append(
+            f"While the pump is stopped, the cells stand in {1e3 * self._volume_m3():.3g} L of well-mixed liquid, "
+            "which holds heat and loses none. Nothing circulates through the pipes, and any vapour escapes."
+        )
+        if (left := float(history["_liquid_fraction"].min())) < 0.995:
+            findings.warnings.append(f"While the pump is stopped, {1 - left:.0%} of the liquid boils away.")
+        if self.wall.cells > 1 and "side" in self.wall.spans:
+            liquid = self._fluid.bulk(float(history["outlet_c"].max()))
+            extra_k = crowded_k(self.wall, self._path.bank, liquid, history) - history["_difference_k"]
+            text = "While the pump is stopped, each cell convects as a lone one would, although the gaps hinder it."
+            findings.omissions += [] if self._saturation else [Omission(text, hotter(float(extra_k[-1])))]
+        return findings
+
+    def _as_bath(self, state: FlowState) -> BathState:
+        assert self._bath is not None
+        first = self._bath.initial_state()
+        mass_kg, liquid_c = state.liquid_fraction * first.contents.liquid_kg, min(state.held_c, self._boiling_c)
+        contents = first.contents._replace(temperature_c=liquid_c, liquid_kg=mass_kg, fluid_kg=mass_kg)
+        return first._replace(contents=contents, onsets=state.onsets)

@@ -1,0 +1,1 @@
+"""A case as a Functional Mock-up Unit."""

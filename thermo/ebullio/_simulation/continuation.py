@@ -1,0 +1,155 @@
+"""The state at the end of a run, as a result stores it, and the start of a later run from there."""
+
+from collections.abc import Mapping
+from functools import lru_cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ebullio._base.errors import InputError
+from ebullio._base.packing import unpack
+from ebullio._base.schema import dump
+from ebullio._base.units import Array
+from ebullio._cell.electrical import ElectricalState
+from ebullio._cooling import saved_state as of_cooler
+from ebullio._cooling.changes import check_change
+from ebullio._cooling.strategy import Cooling, Findings
+from ebullio._cooling.wall import Wall
+from ebullio._geometry.cylinder import CylinderMesh
+from ebullio._simulation.field_file import END_STATE, damaged, fields_of, read_arrays
+from ebullio._simulation.scenario import Scenario
+from ebullio._solver.state import State
+from ebullio._solver.system import System
+
+_KEY = "conditions.start_from"
+
+
+def end_state(
+    state: State, initial: State, first: Cooling, wall: Wall, probes: Mapping[str, float], control: Mapping[str, Any]
+) -> dict[str, Any]:
+    """Plain data, without the fields, which a result has anyway. `first` is the table that the cooling began with."""
+    try:
+        cooler = of_cooler.save_state(state.wall.cooler, initial.wall.cooler)
+    except InputError:  # a user's own state need not be plain data
+        cooler = None
+    return {
+        "time_s": state.time_s,
+        "flux_w_m2": state.wall.flux,
+        "soc": state.electrical.soc,
+        "hysteresis": state.electrical.hysteresis,
+        "memory": state.electrical.memory,
+        "current_a": state.current_a,
+        "bleed_siemens": state.bleed_siemens,
+        "cooler": cooler,
+        "cooling": {"table": dump(first), "initial_c": wall.initial_c, "ambient_c": wall.ambient_c},
+        "probes": dict(probes),
+        "control": control,
+    }
+
+
+class Earlier(NamedTuple):
+    """The run that `conditions.start_from` names."""
+
+    time_s: float
+    r_mm: Array
+    z_mm: Array
+    grids_c: Array
+    """[cells, points]."""
+    electrical: ElectricalState
+    current_a: Array
+    flux: Array
+    bleed_siemens: Array | float
+    cooler: Any
+    """Its state, as it is stored."""
+    cooling: Mapping[str, Any]
+    cooling_start_c: tuple[float, float]
+    """The initial and the ambient temperature with which that cooler was started."""
+    probes: Mapping[str, float]
+    control: Mapping[str, Any]
+
+    def check_fits(self, scenario: Scenario, mesh: CylinderMesh) -> None:
+        assert scenario.cell is not None
+        cells, model = scenario.pack.count if scenario.pack else 1, scenario.cell.electrical
+        if len(self.grids_c) != cells:
+            raise InputError(f"{_KEY}: that run had {len(self.grids_c):,} cells, and this case has {cells:,}.")
+        for stored_mm, axis in ((self.r_mm, mesh.r), (self.z_mm, mesh.z)):
+            if stored_mm.shape != axis.shape or not np.allclose(stored_mm, 1e3 * axis):
+                raise InputError(
+                    f"{_KEY}: that run had another mesh. The cell's dimensions, solver.radial_cells and "
+                    "solver.axial_cells must be the same."
+                )
+        if self.electrical.memory.shape[1] != (model.states if model else 0):
+            raise InputError(f"{_KEY}: that run had another kind of cell.electrical, whose state this one cannot take.")
+
+    def mean_c(self, mesh: CylinderMesh) -> float:
+        return float(self.grids_c.mean(axis=0) @ mesh.average(mesh.heat_capacity))
+
+    def first_cooling(self, cooling: Cooling, notes: Findings) -> Cooling | None:
+        """The table that the stored cooler began with, or None if this case's cooling cannot take over from it."""
+        try:
+            check_change(first := Cooling.parse(self.cooling, "cooling"), cooling)
+        except InputError as error:
+            reason = f"it differs from the saved one in {str(error).split()[0].rstrip(':')}"
+        else:
+            if self.cooler is not None:
+                return first
+            reason = "its state could not be saved"
+        # A cooler whose whole state is the heat that it has removed has nothing to pass on.
+        (notes.assumptions if isinstance(self.cooler, float) else notes.cautions).append(
+            f"Only the cells go on from the saved result. The cooling starts afresh, at their mean temperature, since "
+            f"{reason}."
+        )
+        return None
+
+    def state(self, fresh: State, system: System, keeps_cooler: bool) -> State:
+        """In place of the uniform state with which a run would start."""
+        conduction, mesh = system.conduction, system.conduction.mesh
+        values_c = np.empty((len(self.grids_c), mesh.volume.size + mesh.face_area.size))
+        values_c[:, mesh.grid_source] = self.grids_c
+        volumes_c, wall_c = np.hsplit(values_c, [mesh.volume.size])
+        field_state = conduction.from_volumes(volumes_c, self.flux)
+        cooler = of_cooler.open_state(self.cooler, fresh.wall.cooler) if keeps_cooler else fresh.wall.cooler
+        return fresh._replace(
+            field_state=field_state,
+            wall=fresh.wall._replace(temperature=wall_c, flux=self.flux, cooler=cooler),
+            electrical=self.electrical,
+            current_a=self.current_a,
+            jellyroll_c=(field_state @ system.sampler.jellyroll)[:, 0],
+            bleed_siemens=self.bleed_siemens if system.battery.bms.balancing else 0.0,
+        )
+
+
+def earlier_of(scenario: Scenario) -> Earlier | None:
+    if (path := scenario.conditions.start_from) is None:
+        return None
+    try:
+        with damaged(path):
+            status = path.stat()
+            return _read(path, (status.st_mtime_ns, status.st_size, status.st_ino))
+    except InputError as error:
+        raise InputError(f"{_KEY}: {error}") from None
+
+
+@lru_cache(maxsize=2)
+def _read(path: Path, version: tuple[int, ...]) -> Earlier:
+    arrays = read_arrays(path)
+    if END_STATE not in arrays:
+        raise InputError("an earlier release saved it, without the state at its end. Run its case.toml again.")
+    fields, end = fields_of(arrays), unpack(arrays[END_STATE].tobytes().decode())
+    last, cooling = fields.field_state[-1].astype(float), end["cooling"]
+    return Earlier(
+        time_s=end["time_s"],
+        r_mm=fields.r_mm,
+        z_mm=fields.z_mm,
+        grids_c=last if fields.basis is None else last @ fields.basis,
+        electrical=ElectricalState(soc=end["soc"], hysteresis=end["hysteresis"], memory=end["memory"]),
+        current_a=end["current_a"],
+        flux=end["flux_w_m2"],
+        bleed_siemens=end["bleed_siemens"],
+        cooler=end["cooler"],
+        cooling=cooling["table"],
+        cooling_start_c=(cooling["initial_c"], cooling["ambient_c"]),
+        probes=end["probes"],
+        control=end["control"],
+    )
