@@ -79,6 +79,10 @@ class Controller:
             trigger.aim(instant.with_start(state))
         return state, instant
 
+    @property
+    def has_thermostats(self) -> bool:
+        return bool(self._relays)
+
     def expects_change(self, time_s: float) -> bool:
         """Whether a set time is still to come, of a change or of the ambient's table."""
         ambient = self.hardware.system.ambient

@@ -36,6 +36,8 @@ class ProgrammeRunner:
         self._deadline_s = programme.start_s + programme.duration_s
         self._run_stops = programme.stops
         self._first_window_s: dict[Segment, float] = {}
+        # With a thermostat, a repeated load settles without any two of its cycles being alike.
+        self._cycles_stall = _Stall(programme.start_s) if controller.has_thermostats else None
 
     def run(self) -> Ending:
         programme = self._programme
@@ -63,7 +65,7 @@ class ProgrammeRunner:
     def _run_segment(self, segment: Segment, report: Callable[[float], None]) -> Margin | None:
         """Returns the stop that ended it, or None if its time did."""
         began_s, start_s = self.state.time_s, self._programme.start_s
-        end_s, stall = min(began_s + segment.duration_s, self._deadline_s), _Stall(segment, began_s)
+        end_s, stall = min(began_s + segment.duration_s, self._deadline_s), _Stall(began_s)
         stops = StopConditions.in_programme(self._battery, self._programme, segment)._replace(of_run=self._run_stops)
         controller, window_s = self._controller, self._first_window_s.get(segment, FIRST_WINDOW_S)
         self.state = self.state._replace(load_began_s=began_s, window_s=window_s)
@@ -79,10 +81,16 @@ class ProgrammeRunner:
             report(self.state.time_s - start_s)
             if self.state.time_s - start_s > LONGEST_S:
                 raise InputError("load: the run has not ended after a year.")
+            if self._cycles_stall:
+                self._cycles_stall.add(advance.margins)
             if advance.stop:
                 return advance.stop
             if end_s == math.inf and not controller.expects_change(self.state.time_s):
-                stall.check(self.state.time_s, advance.margins)
+                stall.add(advance.margins)
+                if stall.has_stalled(self.state.time_s):
+                    raise InputError(
+                        f"load: {quoted(segment.text)} can never end: the cell settles before it gets there."
+                    )
             del advance  # a large pack's window is too large to keep while the next is solved
         return None
 
@@ -101,10 +109,10 @@ class ProgrammeRunner:
         """Refuse a repeated load that would never end, or only after too many steps."""
         programme, now_s = self._programme, self.state.time_s
         is_endless, has_deadline = programme.repeats == math.inf, self._deadline_s < math.inf
-        is_periodic = (
-            is_endless and not self._controller.expects_change(before.time_s) and _is_periodic(before, self.state)
-        )
-        if (is_endless and now_s == before.time_s) or (is_periodic and not has_deadline):
+        may_settle = is_endless and not self._controller.expects_change(before.time_s)
+        is_periodic = may_settle and _is_periodic(before, self.state)
+        has_settled = is_periodic or (may_settle and self._cycles_stall and self._cycles_stall.has_stalled(now_s))
+        if (is_endless and now_s == before.time_s) or (has_settled and not has_deadline):
             ends = " or ".join(stop.text for stop in programme.stops) or "its end"
             raise InputError(f"load.repeat: the cycle settles without ever reaching {quoted(ends)}.")
         if cycles * len(programme.segments) > MOST_SEGMENTS:
@@ -115,21 +123,25 @@ class ProgrammeRunner:
 
 
 class _Stall:
-    """Notices a step with no duration whose stops have ceased to come nearer."""
+    """Notices a load with no duration whose stops have ceased to come nearer."""
 
-    def __init__(self, segment: Segment, began_s: float) -> None:
-        self._segment, self._began_s, self._due_s = segment, began_s, _PATIENCE_S
+    def __init__(self, began_s: float) -> None:
+        self._began_s, self._due_s = began_s, _PATIENCE_S
+        self._nearest: dict[tuple[str, str], float] = {}
+        """Of each margin since the last check. Under a thermostat they rise and fall for ever."""
         self._last: dict[tuple[str, str], float] = {}
 
-    def check(self, time_s: float, margins: list[Margin]) -> None:
+    def add(self, margins: list[Margin]) -> None:
+        for margin in margins:
+            key = margin.source, margin.text
+            self._nearest[key] = min(margin.value[-1], self._nearest.get(key, math.inf))
+
+    def has_stalled(self, time_s: float) -> bool:
         if time_s - self._began_s < self._due_s:
-            return
-        now: dict[tuple[str, str], float] = {(margin.source, margin.text): margin.value[-1] for margin in margins}
-        if self._last and all(self._last.get(key, 0.0) - left < _STALLED * left for key, left in now.items()):
-            raise InputError(
-                f"load: {quoted(self._segment.text)} can never end: the cell settles before it gets there."
-            )
-        self._last, self._due_s = now, 2 * (time_s - self._began_s)
+            return False
+        last, waiting = self._last, {key: left for key, left in self._nearest.items() if left > 1}
+        self._last, self._nearest, self._due_s = self._nearest, {}, 2 * (time_s - self._began_s)
+        return bool(last) and all(last.get(key, 0.0) - left < _STALLED * left for key, left in waiting.items())
 
 
 def _is_periodic(before: State, after: State) -> bool:

@@ -8,7 +8,8 @@ from ebullio._base.units import Array
 from ebullio._cooling.bath.hardware import COVER_M
 from ebullio._cooling.bath.immersion import BathState, Immersion
 from ebullio._cooling.bath.pool import DRY_FRACTION
-from ebullio._cooling.bath.settings import BathSettings, Vessel
+from ebullio._cooling.bath.settings import Vessel
+from ebullio._cooling.bath.strategy import Bath
 from ebullio._cooling.boiling import DRY
 from ebullio._cooling.flow.pumped import FlowState, Pumped
 from ebullio._cooling.flow.settings import FlowSettings
@@ -28,7 +29,7 @@ class Stopped(Pumped):
         if not self._fluid.is_gas:
             shared = {key: getattr(settings, key) for key in ("fluid", "pressure_kpa", "boiling")}
             vessel = Vessel(level_mm=None if wall.arrangement else 1e3 * (wall.height_m + COVER_M))
-            table = BathSettings(kind="bath", vessel=vessel, wet_base=True, liquid_l=1.0, **shared)
+            table = Bath(vessel=vessel, wet_base=True, liquid_l=1.0, **shared)
             self._bath = Immersion(wall, table.model_copy(update={"liquid_l": 1e3 * self._volume_m3()}))
 
     def flux(self, wall_c: Array, state: FlowState, ambient_c: float) -> Array:

@@ -16,8 +16,7 @@ from ebullio._simulation.switches import thermostat_column
 
 _LEAST_SOC_SPAN = 0.01
 _MOST_PROBES = 8
-_CHANGE_DASHES = ((0, (1, 1.5)), (0, (6, 2, 1, 2)), (0, (3, 2)))
-_MOST_NAMED = len(_CHANGE_DASHES)
+_CHANGE_DASHES = ((1, 1.5), (6, 2, 1, 2), (3, 2))
 _THERMOSTAT_COLOURS = (style.GREEN, style.PURPLE, style.AMBER)
 _STRIP = 0.025  # of the axes' height
 _AROUND = {
@@ -84,36 +83,30 @@ class Panel:
         if high - low < least_span:
             self.axes.set_ylim((low + high - least_span) / 2, (low + high + least_span) / 2)
         if not self._by_soc:
-            self._mark_control()
+            self._mark_changes()
+            self._mark_thermostats()
         self.axes.set_ylabel(y_label)
         style.heading(self.axes, title)
 
-    def _mark_control(self) -> None:
-        """A line at each change, and a strip along the foot for each thermostat while it is on."""
-        run, axes = self._run, self.axes
-        changes = changes_of(run.summary)
+    def _mark_changes(self) -> None:
+        changes = changes_of(self._run.summary)
         for index, change in enumerate(changes):
-            is_named = len(changes) <= _MOST_NAMED
-            label = style.plain(name_of(change) or "Change", 24) if is_named else "Change" * (index == 0)
-            look: dict[str, Any] = {
-                "linestyle": _CHANGE_DASHES[index] if is_named else "-",
-                "linewidth": 1.1 if is_named else 0.4,
-            }
-            axes.axvline(change["time_s"] / self.seconds, color=style.INK, label=label, zorder=1.5, **look)
-        thermostats = list(enumerate(run.scenario.thermostats or ()))[: len(_THERMOSTAT_COLOURS)]
-        for (index, thermostat), colour in zip(thermostats, _THERMOSTAT_COLOURS, strict=False):
-            time_s, is_on = run.series["time_s"] / self.seconds, run.series[thermostat_column(index)]
-            edges = np.flatnonzero(np.diff(is_on[1:], prepend=0, append=0))  # a row ends the interval that it describes
-            spans = [(start, end - start) for start, end in time_s[edges].reshape(-1, 2)]
-            name = thermostat.name or "Thermostat" + f" {index}" * (len(thermostats) > 1)
-            strip: dict[str, Any] = {
-                "transform": axes.get_xaxis_transform(),
-                "linewidth": 0,
-                "label": f"{style.plain(name, 20)} on",
-            }
-            if spans:
-                limits = axes.get_ylim()
-                axes.broken_barh(spans, (_STRIP * index, _STRIP), color=colour, alpha=0.6, **strip)
+            label, dashes, width = "Change" * (index == 0), None, 0.4
+            if len(changes) <= len(_CHANGE_DASHES):
+                label, dashes, width = style.plain(name_of(change) or "Change", 24), _CHANGE_DASHES[index], 1.1
+            line = self.axes.axvline(change["time_s"] / self.seconds, color=style.INK, label=label, zorder=1.5)
+            line.set(linewidth=width, dashes=dashes or ())
+
+    def _mark_thermostats(self) -> None:
+        """A strip along the foot for each, while it is on."""
+        run, axes, thermostats = self._run, self.axes, self._run.scenario.thermostats or ()
+        for index, (thermostat, colour) in enumerate(zip(thermostats, _THERMOSTAT_COLOURS, strict=False)):
+            is_on = run.series[thermostat_column(index)][1:]  # a row describes the interval that it ends
+            edges = run.series["time_s"][np.flatnonzero(np.diff(is_on, prepend=0, append=0))] / self.seconds
+            if spans := [(start, end - start) for start, end in edges.reshape(-1, 2)]:
+                name, limits = thermostat.name or "Thermostat" + f" {index}" * (len(thermostats) > 1), axes.get_ylim()
+                strips = axes.broken_barh(spans, (_STRIP * index, _STRIP), transform=axes.get_xaxis_transform())
+                strips.set(color=colour, alpha=0.6, linewidth=0, label=f"{style.plain(name, 20)} on")
                 axes.set_ylim(limits)
 
     def _x(self, rows: Any, time_s: Array | None) -> Array:
