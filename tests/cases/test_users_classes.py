@@ -112,7 +112,7 @@ def test_a_switch_that_acts_within_its_own_step_is_refused_with_the_way_to_do_it
             return Fan(wall)
 
     hot = ebullio.Case(cell={"preset": "lg-m50"}, load={"steps": ["Heat at 4 W for 25 min"]}, cooling=Thermostat())
-    with pytest.raises(ebullio.SolverError, match="Let a switch act from the next step on"):
+    with pytest.raises(ebullio.SolverError, match="switch in on_event"):
         ebullio.simulate(hot)
 
 

@@ -18,7 +18,7 @@ CASES = {
     "failure": {"cooling": SEALED, "changes": [{"at_s": 100, "set": {"cooling.condenser.ua_w_k": 0}}]},
     "pressure": {
         "cooling": {"kind": "bath", "fluid": "SF33", "liquid_l": 0.02},
-        "changes": [{"when": "30 °C", "set": {"cooling.pressure_kpa": 200, "cooling.liquid_l": 0.015}}],
+        "changes": [{"when": "max_c above 30", "set": {"cooling.pressure_kpa": 200, "cooling.liquid_l": 0.015}}],
     },
     "pump": {
         "pack": PACK,

@@ -39,7 +39,7 @@ PELTIER = {"kind": "peltier", "max_current_a": 3, "max_voltage_v": 3.8, "max_dif
         (BATH | {"condenser": {"ua_w_k": 1, "coolant_c": 293}}, "coolant_c = 293"),
         (BATH | {"top": {"liquid_l": 1}}, "two baths"),
         (FLOW | {"flow_l_min": 1}, "either speed_m_s or flow_l_min"),
-        (FLOW | {"speed_m_s": 0}, "speed_m_s = 0"),
+        (FLOW | {"speed_m_s": 1e-9}, "or 0 for a pump that is stopped"),
         (FLOW | {"gap_mm": 0.002}, "gap_mm = 0.002"),
         ({"kind": "plate", "contact_k_cm2_w": 5e-4}, "contact_k_cm2_w = 0.0005"),
         ({"kind": "plate", "on": "top", "top": {"kind": "air"}}, "that face has another strategy"),

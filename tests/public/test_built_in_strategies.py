@@ -76,7 +76,7 @@ def test_a_wrapped_baths_pressure_can_change_and_its_fill_cannot(holder):
     simulation = ebullio.Simulation(block.case(cooling=holder(inner=cooling.Bath(fluid="SF33", liquid_l=0.05))))
     simulation.step(1)
     assert simulation.step(1, set={"cooling.inner.pressure_kpa": 90, "cooling.factor": 2})["pressure_kpa"] == 90
-    with pytest.raises(ebullio.InputError, match=r"cooling\.inner\.liquid_l cannot change"):
+    with pytest.raises(ebullio.InputError, match=r"cooling\.inner\.liquid_l can only fall"):
         simulation.step(1, set={"cooling.inner.liquid_l": 1})
 
 

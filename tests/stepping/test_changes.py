@@ -30,7 +30,7 @@ def test_a_failed_condenser_leaves_the_heat_in_the_vessel():
         [4, 0], abs=0.01
     )
     assert result.summary["energy_error"] < 1e-6
-    event = {"time_s": 3000, "kind": "change", "cell": None, "cause": "cooling.condenser.ua_w_k = 0"}
+    event = {"time_s": 3000, "kind": "set", "cell": None, "cause": "cooling.condenser.ua_w_k = 0"}
     assert result.summary["events"] == [event]
     assert any("1 change during the run" in text for text in result.summary["warnings"])
     assert result.case.cooling.condenser.ua_w_k == 2
@@ -114,14 +114,15 @@ def test_a_controller_that_always_changes_leaves_room_for_other_events():
     for step in range(120):
         simulation.step(1, heat_w=3 * (step > 101) * 10, set={"cooling.h_w_m2k": 60 + step})
     summary = simulation.result().summary
-    assert [event["kind"] for event in summary["events"]] == ["change"] * 100 + ["warning"]
+    assert [event["kind"] for event in summary["events"]] == ["set"] * 100 + ["warning"]
     assert any("120 changes" in text and "the first 100" in text for text in summary["warnings"])
 
 
 @pytest.mark.parametrize(
     ("cooling", "change", "message"),
     [
-        (OPEN, {"cooling.liquid_l": 1}, r"cooling.liquid_l cannot change during a run. Of cooling, these can: pres"),
+        (OPEN, {"cooling.layering": 1}, r"cooling.layering cannot change during a run. Of cooling, these can: liquid"),
+        (OPEN, {"cooling.liquid_l": 1}, r"cooling.liquid_l can only fall"),
         (OPEN, {"cooling.fluid": "water"}, "cooling.fluid cannot change"),
         (OPEN, {"cooling": Air()}, "cooling.kind cannot change"),
         (OPEN, {"cooling.condenser.ua_w_k": 1}, "cooling.condenser cannot be added"),
@@ -177,7 +178,7 @@ def test_a_users_key_can_change_unless_it_holds_heat(own_kinds_forgotten):
 
 
 def test_the_manual_lists_the_keys_that_can_change():
-    page = (Path(__file__).parents[2] / "docs/stepping.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[2] / "docs/control.md").read_text(encoding="utf-8")
     listed = {
         name: set(re.findall(r"`(\w+)`", keys)) for name, keys in re.findall(r"^\| `([A-Z]\w+)` \| (.*)", page, re.M)
     }

@@ -1,6 +1,9 @@
 """The script inside each FMU. It uses only Ebullio's public interface, so that it runs with any later release."""
 
+import atexit
+import ctypes
 import json
+import sys
 import uuid
 from pathlib import Path
 from typing import Any
@@ -28,6 +31,16 @@ _BASE_UNITS: dict[str, dict[str, float]] = {
 }
 
 
+def _release_before_exit(library: Path) -> None:
+    """On Linux, PythonFMU 0.7's library frees its state twice as the process ends, which can abort a Python host.
+
+    Freeing it earlier leaves nothing to free. A host that only embeds Python has no arguments, and is left alone.
+    """
+    is_loaded = sys.platform == "linux" and sys.orig_argv and library.is_file()
+    if is_loaded and (release := getattr(ctypes.CDLL(str(library)), "finalizePythonInterpreter", None)):
+        atexit.register(release)
+
+
 class EbullioUnit(Fmi2Slave):
     def __init__(self, **arguments: Any) -> None:
         super().__init__(**arguments)
@@ -35,6 +48,7 @@ class EbullioUnit(Fmi2Slave):
         self._model = model = json.loads((folder / "model.json").read_text(encoding="utf-8"))
         self.modelName, self.description, self.version = model["identifier"], model["description"], model["version"]
         self.guid = uuid.uuid4()  # the default holds the network address of the machine that built it
+        _release_before_exit(folder.parent / "binaries" / "linux64" / f"{self.modelName}.so")
         self._simulation = ebullio.Simulation(folder / "case.toml")
         self._inputs = {variable["name"]: variable["start"] for variable in model["inputs"]}
         self._first_ambient_c, self._drives_ambient = self._inputs["ambient_c"], False
@@ -57,6 +71,11 @@ class EbullioUnit(Fmi2Slave):
         if reason:
             self.log(f"Ebullio stopped at {self._simulation.time_s:g} s: {reason}", Fmi2Status.discard)
         return not reason
+
+    def terminate(self) -> None:
+        """The host has no report, so the reasons to doubt the run go to its log."""
+        for caution in self._simulation.result().summary["cautions"] if self._has_stepped else ():
+            self.log(f"Ebullio's caution: {caution}", Fmi2Status.warning)
 
     def to_xml(self, model_options: Any = None) -> Element:
         """PythonFMU leaves out the units, and the outputs that are found at the start."""

@@ -268,7 +268,9 @@ class Controller:
                 (f"{trigger.path}.when", each.column) for each in trigger.conditions if isinstance(each, Threshold)
             ]
         if read:
-            state, instant = self.hardware.integrator.settle(self._setup.initial, _REST)
+            trial = Hardware(self._setup, self._setup.new_recorder())
+            state = trial.change(self._in_force(self._changed), self._setup.initial, _REST)
+            state, instant = trial.integrator.settle(state, _REST)
             known = self._series(instant.with_start(state))
             for where, column in read:
                 if column not in known:
