@@ -118,6 +118,12 @@ def steps():
         median_s(partial(stepped, currents_a=varying_a, changes=pressure), 3),
         "",
     )
+    fan = {"reads": "surface_c", "on_above": 35, "off_below": 34, "set": {"cooling.speed_m_s": 8}}
+    switched = ebullio.load_case("air-3c", {"thermostats": [fan]})
+    seconds, switches = median_s(simulating(switched), 5), len(ebullio.simulate(switched).summary["events"])
+    row(
+        "A discharge in air under a thermostat", seconds, f"{switches} switches, {1e3 * seconds / switches:.0f} ms each"
+    )
 
 
 def pack():

@@ -87,6 +87,14 @@ def test_a_stepped_run_goes_on_from_a_result_and_the_other_way_round(tmp_path):
     assert dummy.last(last)["core_c"] == pytest.approx(whole["core_c"], abs=0.03)
 
 
+def test_the_stored_sample_of_format_1_is_continued():
+    """Its case has the same two steps as ran before it. The sample is never made again."""
+    case = ebullio.load_case(Path(__file__).parents[1] / "formats/end-state-1/case.toml")
+    whole = case.replace({"conditions.start_from": None, "load.repeat": 2})
+    ends = [ebullio.simulate(each).timeseries.iloc[-1].to_dict() for each in (case, whole)]
+    assert ends[0] == pytest.approx(ends[1], rel=5e-3)
+
+
 def test_other_cooling_takes_the_cells_alone_and_says_so(tmp_path):
     first = ebullio.simulate(case_of("failure", FIRST))
     later = case_of("jacket", "Rest for 10 s", start_from=stored(first, tmp_path / "a"))

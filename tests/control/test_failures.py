@@ -58,6 +58,7 @@ def test_a_stopped_pump_leaves_the_cells_in_liquid_that_holds_heat():
     running = dummy.run(flow, "Heat at 2 W for 10 s").summary
     assert result.summary["parasitic_power_w"] == pytest.approx(running["parasitic_power_w"] * 2100 / 3600)
     assert dummy.says(result, "While the pump is stopped", "assumptions")
+    assert dummy.says(result, "its top is warmer", "cautions")
 
 
 def test_a_short_run_of_a_slow_pump_does_not_flush_the_warm_liquid():
@@ -175,11 +176,18 @@ def test_each_limit_is_timed_from_the_change_whatever_the_output_interval(tmp_pa
     assert result.summary["time_to_limit_s"] == pytest.approx(100 + to_s[40], abs=0.1)
     page = result.save(tmp_path).read_text(encoding="utf-8")
     assert "3 min 26 s after &#34;&lt;b&gt;Fan fails" in page
-    assert "Not in the 10 min that follow" in page
+    assert "For the 10 min that the run goes on" in page
     assert "<b>Fan" not in page
     assert str(ebullio.load_result(tmp_path)) == str(result)
     lines = result.plot("temperature").axes[0].lines
     assert [line.get_xdata()[0] for line in lines if "Fan fails" in line.get_label()] == pytest.approx([2000 / 60])
+
+
+def test_a_change_at_the_start_is_the_case_with_that_value():
+    bath = {"kind": "bath", "fluid": "R245fa", "liquid_l": 0.05, "pressure_kpa": 160}
+    changed = dummy.run(bath, "Heat at 5 W for 300 s", changes=[at(0, pressure_kpa=170)]).timeseries
+    given = dummy.run(bath | {"pressure_kpa": 170}, "Heat at 5 W for 300 s").timeseries
+    assert changed[given.columns].to_numpy() == pytest.approx(given.to_numpy(), rel=1e-6, abs=1e-6)
 
 
 def test_a_failure_that_comes_too_late_is_a_caution():

@@ -43,7 +43,8 @@ class Simulation:
     ----------
     case
         A `Case`, the path of a case file, or the name of a built-in example. It needs `[cell]` and `[cooling]`. Its
-        `[load]` is not run, but a log there still gives the starting temperatures and state of charge.
+        `[load]` is not run, but a log there still gives the starting temperatures and state of charge. Its
+        `[[changes]]` and `[[thermostats]]` act as they do in `simulate`.
 
     Raises
     ------
@@ -103,7 +104,7 @@ class Simulation:
             The power of heaters in the cells, in total.
         set
             New values by dotted path, for `conditions.ambient_c` and for the settings of the cooling. They apply from
-            the start of this step, and stay until they are set again.
+            the start of this step, stay until they are set again, and override any thermostat.
 
         Returns
         -------

@@ -73,7 +73,8 @@ class Controller:
             state = self.set(given, state, segment)
         elif self._setup.earlier:
             state = self.hardware.change(self._in_force(self._changed), state, segment)
-        state, instant = self.hardware.integrator.settle(self.catch_up(state, segment), segment)
+        state = self.catch_up(state, segment)
+        state, instant = self.hardware.integrator.settle(state, segment)
         self._recorder.open(instant, state.readings)
         for trigger in self._triggers:
             trigger.aim(instant.with_start(state))

@@ -170,7 +170,7 @@ class BathRecord:
 
     def _of_heater(self) -> Findings:
         if not (heater_j := float(np.ptp(self.history["_heater_j"]))):
-            return Findings()
+            return Findings({"heater_j": 0.0})
         findings = Findings({"heater_j": heater_j})
         findings.assumptions.append(
             "The heater warms all the liquid evenly, and its own surface is not modelled. Its power comes from outside "
@@ -182,7 +182,7 @@ class BathRecord:
 
     def _of_leak(self) -> Findings:
         if not self.last.leaked_kg:
-            return Findings()
+            return Findings({"leaked_g": 0.0})
         findings, history = Findings({"leaked_g": 1e3 * self.last.leaked_kg}), self.history
         if not self.container.has_level:
             findings.warnings.append(

@@ -88,7 +88,7 @@ class Pumped(Cooler):
         inlet_c, flow_w_k = self._arriving_c(state, ambient_c), self._path.flow_w_k
         outlet_c = min(inlet_c + self.wall.total(flux) / flow_w_k, self._boiling_c)
         readings = {"outlet_c": outlet_c, "_inlet_c": inlet_c, "_hottest_wall_c": float(wall_c.max())}
-        readings["_liquid_fraction"] = state.liquid_fraction
+        readings |= {"_liquid_fraction": state.liquid_fraction, "_is_stopped": 0.0}
         readings |= wall_readings(self.wall, wall_c, flux, (inlet_c + outlet_c) / 2)
         if self._saturation:
             excess_k = inlet_c + self._path.fullest_w(flux) / flow_w_k - self._boiling_c

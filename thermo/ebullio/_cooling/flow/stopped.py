@@ -17,6 +17,7 @@ from ebullio._cooling.omissions import crowded_k
 from ebullio._cooling.strategy import Exchange, Findings, Omission, hotter
 from ebullio._cooling.wall import Wall
 
+_LAYERING_K = 5.0  # of warming, past which the layers of a still liquid could differ by several kelvin
 _ANY_SPEED = {"speed_m_s": 0.01, "flow_l_min": None}  # only the passage's geometry is used
 
 
@@ -44,7 +45,7 @@ class Stopped(Pumped):
         return FlowState(state.removed_j, after.onsets, liquid_c, liquid_c, 1.0, left)
 
     def readings(self, wall_c: Array, flux: Array, state: FlowState, ambient_c: float) -> dict[str, float]:
-        readings = super().readings(wall_c, 0 * flux, state, ambient_c)
+        readings = super().readings(wall_c, 0 * flux, state, ambient_c) | {"_is_stopped": 1.0}
         if self._bath is None:
             return readings
         of_bath = self._bath.readings(wall_c, flux, self._as_bath(state), ambient_c)
@@ -65,6 +66,11 @@ class Stopped(Pumped):
             f"While the pump is stopped, the cells stand in {1e3 * self._volume_m3():.3g} L of well-mixed liquid, "
             "which holds heat and loses none. Nothing circulates through the pipes, and any vapour escapes."
         )
+        if (rise_k := float(np.ptp(history["outlet_c"][history["_is_stopped"] > 0]))) > _LAYERING_K:
+            findings.cautions.append(
+                f"While the pump is stopped, the liquid warms by {rise_k:.0f} K and is taken as well mixed. In reality "
+                "its top is warmer, so the cells can reach a limit sooner."
+            )
         if (left := float(history["_liquid_fraction"].min())) < 0.995:
             findings.warnings.append(f"While the pump is stopped, {1 - left:.0%} of the liquid boils away.")
         if self.wall.cells > 1 and "side" in self.wall.spans:

@@ -31,12 +31,12 @@ def after_changes_table(run: Run) -> Table | None:
     rows: list[list[str | Judged]] = [
         [capital(what), f"{time_s:,.0f}", capital(_since(time_s, changes))] for time_s, what in _outcomes(summary)
     ]
-    left = f"Not in the {labels.duration(run.series['time_s'][-1] - changes[-1]['time_s'])} that follow"
+    left = f"For the {labels.duration(run.series['time_s'][-1] - changes[-1]['time_s'])} that the run goes on"
     for key, limit in summary["limits"].items():
         if limit["met"] and can_be_timed(key):
-            rows.append([capital(f"{limits_on([key])} is broken"), labels.MISSING, left])
+            rows.append([capital(f"{limits_on([key])} holds"), labels.MISSING, left])
     if summary.get("relief_opens_s", 0.0) is None:
-        rows.append(["The relief valve opens", labels.MISSING, left])
+        rows.append(["The relief valve stays shut", labels.MISSING, left])
     return Table(["After the change" + "s" * (len(changes) > 1), "Time (s)", "When"], rows) if rows else None
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ebullio._base.errors import plural
 from ebullio._report import labels
 from ebullio._report.cautions import amber, caution_lines, cautions_of, other_warnings, with_cautions
 from ebullio._report.cooling_words import cooling_name
@@ -44,6 +45,7 @@ def hottest_cell(run: Run) -> int | None:
 def numbers_of(run: Run) -> dict[str, Any]:
     """The summary's single values that mean something in this run."""
     hidden = {"format", "passed", "completed", *(() if is_electrical(run) else _ELECTRICAL)}
+    hidden |= {key for key in ("heater_j", "leaked_g") if not run.summary.get(key)}
     if run.cells is None:
         hidden |= {"min_voltage_v", "max_voltage_v"}
     if hottest_cell(run) is None:
@@ -68,7 +70,9 @@ def subtitle(run: Run) -> str:
     if case.pack and case.pack.count > 1:
         cell = f"{case.pack.series}S{case.pack.parallel}P of {case.cell.name or cell[0].lower() + cell[1:]}"
     cooling = [cooling_name(case.cooling) + " at the start" * run.was_set] if case.cooling else []
-    return " · ".join([cell, *cooling, labels.duration(run.summary["duration_s"])])
+    counts = {"thermostat": len(case.thermostats or ()), "change": len(case.changes or ())}
+    control = [plural(count, noun) for noun, count in counts.items() if count]
+    return " · ".join([cell, *cooling, *control, labels.duration(run.summary["duration_s"])])
 
 
 def run_verdict(run: Run, band: Band | None = None) -> Verdict:
