@@ -197,7 +197,9 @@ def test_a_failure_that_comes_too_late_is_a_caution():
 
 def test_a_step_waits_for_a_change_that_is_still_to_come():
     change = {"at_s": 30_000, "set": {"conditions.ambient_c": 40}}
-    result = ebullio.simulate(block.case(load={"steps": ["Rest until 30 °C"]}, changes=[change]))
+    result = ebullio.simulate(
+        block.case(load={"steps": ["Rest until 25 °C", "Rest until above 30 °C"]}, changes=[change])
+    )
     assert result.summary["duration_s"] == pytest.approx(
         30_000 + math.log(2) * block.CAPACITY_J_K / (50 * block.AREA_M2), abs=0.1
     )
@@ -226,6 +228,18 @@ def test_studies_vary_the_time_of_a_failure_and_what_it_sets():
     for path in ('changes[0].set."cooling.h_w_m2k"', "changes[0].set.cooling.h_w_m2k"):
         swept = ebullio.sweep(case.replace({"sweep": {"grid": {path: [0, 60]}}}), workers=1)
         assert [row["time_to_limit_s"] for row in swept.summary["rows"]] == [pytest.approx(safe_s, abs=0.1), None]
+
+
+def test_a_fit_recovers_the_time_and_the_size_of_a_failure(tmp_path):
+    time_s = np.arange(0, 601, 5.0)
+    failed_c = block.after(20, 300, 3, 50, 20)
+    true_c = [block.after(20, t, 3, 50, 20) if t < 300 else block.after(failed_c, t - 300, 3, 12, 20) for t in time_s]
+    np.savetxt(tmp_path / "log.csv", np.column_stack((time_s, true_c)), "%.3f", ",", header="time_s,T_can", comments="")
+    paths = ["changes[0].at_s", 'changes[0].set."cooling.h_w_m2k"']
+    load = {"steps": ["Heat at 3 W for 600 s"], "measurements": tmp_path / "log.csv"}
+    case = block.case(load=load, sensors={"T_can": "surface"}, changes=[at(240, h_w_m2k=20)], fit={"parameters": paths})
+    change = ebullio.fit(case).fitted.changes[0]
+    assert (change.at_s, change.set["cooling.h_w_m2k"]) == pytest.approx((300, 12), rel=0.01)
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 """The state at the end of a run, as a result stores it, and the start of a later run from there."""
 
+import json
 from collections.abc import Mapping
 from functools import lru_cache
 from pathlib import Path
@@ -42,10 +43,15 @@ def end_state(
         "current_a": state.current_a,
         "bleed_siemens": state.bleed_siemens,
         "cooler": cooler,
-        "cooling": {"table": dump(first), "initial_c": wall.initial_c, "ambient_c": wall.ambient_c},
+        "cooling": {"table": _as_json(dump(first)), "initial_c": wall.initial_c, "ambient_c": wall.ambient_c},
         "probes": dict(probes),
-        "control": control,
+        "control": _as_json(control),
     }
+
+
+def _as_json(tables: Mapping[str, Any]) -> Any:
+    """A key of a user's own table can hold what JSON cannot, such as a date."""
+    return json.loads(json.dumps(tables, default=str))
 
 
 class Earlier(NamedTuple):

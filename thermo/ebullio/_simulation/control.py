@@ -56,7 +56,10 @@ def _by_whole_path(given: Any) -> Any:
     values = dict(leaves(given, lambda value: dump(value, given_only=True)))
     if unset := [path for path, value in values.items() if value is None]:
         raise ValueError(f"{unset[0]} = None cannot be saved. Give it a value")
-    return values
+    # No key that can change is a count, and a study must not take one for a count because it was written as 0.
+    return {
+        path: float(value) if type(value) is int and abs(value) < 2**53 else value for path, value in values.items()
+    }
 
 
 Settings = Annotated[dict[str, Any], Field(min_length=1, max_length=100), BeforeValidator(_by_whole_path)]

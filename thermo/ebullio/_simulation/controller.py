@@ -22,7 +22,7 @@ from ebullio._simulation.events import CHANGE, SET, SWITCH
 from ebullio._simulation.hardware import Hardware
 from ebullio._simulation.recorder import Recorder
 from ebullio._simulation.settings import Setting, Values, in_words, setting_of, updated
-from ebullio._simulation.switches import Chatter, Relay, Trigger, in_force
+from ebullio._simulation.switches import Chatter, Relay, Trigger, in_force, notes_on
 from ebullio._solver.integrator import Advance
 from ebullio._solver.margins import Margin
 from ebullio._solver.state import State
@@ -30,7 +30,8 @@ from ebullio._solver.step_result import StepResult
 from ebullio._solver.stops import StopConditions
 
 _MOST_LISTED = 100  # a caller can set something at every step
-_SAME_S = 1e-7
+SAME_S = 1e-7
+"""Times that are closer than this are one time."""
 _REST = Segment("the start", "current", 0.0)
 
 
@@ -91,9 +92,9 @@ class Controller:
 
     def catch_up(self, state: State, segment: Segment) -> State:
         """Make the changes whose time has come. Call it before each window."""
-        if self._next_s() > state.time_s + _SAME_S:
+        if self._next_s() > state.time_s + SAME_S:
             return state
-        due = {trigger.path for trigger in self._triggers if trigger.time_s <= state.time_s + _SAME_S}
+        due = {trigger.path for trigger in self._triggers if trigger.time_s <= state.time_s + SAME_S}
         return self._switch(due, state, segment)
 
     def advance(self, state: State, segment: Segment, end_s: float, stops: StopConditions | None) -> Advance:
@@ -101,7 +102,7 @@ class Controller:
         if stops and (self._triggers or self._relays or self.hardware.system.ambient.is_exact):
             stops = stops._replace(switches=self._margins, expects_change=self.expects_change(state.time_s))
         next_s = self._next_s()
-        advance = self.hardware.integrator.advance(state, segment, next_s if next_s < end_s - _SAME_S else end_s, stops)
+        advance = self.hardware.integrator.advance(state, segment, next_s if next_s < end_s - SAME_S else end_s, stops)
         reached, at = advance.reached, -1 if advance.has_moved else 0
         if reached is None:
             return advance
@@ -160,23 +161,7 @@ class Controller:
                 f"The hardware or the ambient had {plural(self._sets, 'change')} during the run. The case describes "
                 f"the start, and does not repeat the changes. The events list {listed}."
             )
-        if idle := [trigger for trigger in self._triggers if not trigger.has_acted]:
-            first, others = idle[0], f", nor {plural(len(idle) - 1, 'other change')}" * (len(idle) > 1)
-            due = (
-                f"its condition, {quoted(first.table.when)}, is not met"
-                if first.conditions
-                else f"it is due at {first.time_s:g} s"
-            )
-            (findings.warnings if first.conditions else findings.cautions).append(
-                f"The run ends at {state.time_s:.0f} s, and has not tested {first.path} ({due}){others}."
-            )
-        for relay in self._relays:
-            if not relay.times_s:
-                findings.warnings.append(f"{relay.table.name or relay.path} never switches on.")
-            if taken := [path for path in relay.table.set if path in self._changed]:
-                findings.assumptions.append(f"Once {taken[0]} has been changed, {relay.path} no longer switches it.")
-        if self._relays:
-            findings.assumptions.append("A thermostat acts at once, and exactly at its values.")
+        findings.add(notes_on(self._triggers, self._relays, self._changed, state.time_s))
         findings.add(self.hardware.findings(state))
         return findings
 

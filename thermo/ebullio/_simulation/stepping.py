@@ -18,7 +18,7 @@ from ebullio._cooling.strategy import Findings
 from ebullio._loads.segment import Segment
 from ebullio._simulation.build import Setup
 from ebullio._simulation.columns import Columns, row_at
-from ebullio._simulation.controller import Controller
+from ebullio._simulation.controller import SAME_S, Controller
 from ebullio._simulation.programme import Ending
 from ebullio._simulation.run import Run, conclude
 from ebullio._simulation.scenario import Scenario
@@ -30,7 +30,6 @@ from ebullio._solver.state import FIRST_WINDOW_S, State
 from ebullio._solver.stops import StopConditions
 
 _LOOK_AHEAD = 3.0  # a window may pass the step's end by this many times as long as the inputs have stayed the same
-_SAME_S = 1e-7
 
 
 class _Window(NamedTuple):
@@ -67,7 +66,7 @@ class SteppedRun:
             self.time_s + seconds,
             values if values is not None and self.controller.differs(values) else None,
         )
-        if self._ahead and not change and load == self.log.load and self._ahead.advance.state.time_s > end_s + _SAME_S:
+        if self._ahead and not change and load == self.log.load and self._ahead.advance.state.time_s > end_s + SAME_S:
             self.time_s = end_s
             self._add_row(self._ahead)
         else:
@@ -137,15 +136,15 @@ class SteppedRun:
             while ending is None:
                 window = self._next_window(stops, end_s, horizon_s)
                 reached, until_s = window.advance.stop, window.advance.state.time_s
-                if reached and reached.reason == self.ending.reason and until_s < start_s + _SAME_S:
+                if reached and reached.reason == self.ending.reason and until_s < start_s + SAME_S:
                     self._horizon_s = self._ahead = None
                     raise InputError(f"{load.text!r} cannot go on from {start_s:g} s: {reached.reason}.")
                 latest = window if window.advance.has_moved else latest
-                if until_s <= end_s + _SAME_S:
+                if until_s <= end_s + SAME_S:
                     self._accept(window)
                     if reached:
                         ending, self._has_ended = Ending(reached.reason, completed=False), reached.ends_run
-                if ending is None and until_s > end_s - _SAME_S:
+                if ending is None and until_s > end_s - SAME_S:
                     ending, self.time_s = Ending(), end_s
                 if report:
                     report(self.time_s - start_s)
@@ -162,7 +161,7 @@ class SteppedRun:
             self._state = self.controller.catch_up(self._state, stops.segment)
             self._ahead = self._solve(stops.segment, self._horizon_s, stops)
         advance = self._ahead.advance
-        if advance.stop and advance.state.time_s <= end_s + _SAME_S < self._horizon_s:
+        if advance.stop and advance.state.time_s <= end_s + SAME_S < self._horizon_s:
             # Whether the stop cuts this step short depends on exactly where the step ends.
             self._catch_up()
             self._horizon_s, self._ahead = end_s, self._solve(stops.segment, end_s, stops)
@@ -181,7 +180,7 @@ class SteppedRun:
     def _catch_up(self) -> None:
         """Bring the solver's state to the end of the last step. No stop is watched: that step has found none."""
         self._horizon_s = self._ahead = None
-        while (load := self.log.load) and self._state.time_s < self.time_s - _SAME_S:
+        while (load := self.log.load) and self._state.time_s < self.time_s - SAME_S:
             self._accept(self._solve(load.segment(), self.time_s, None))
 
     def _add_row(self, window: _Window) -> None:

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ebullio._base.errors import InputError
+from ebullio._base.errors import InputError, plural, quoted
 from ebullio._base.units import Array
+from ebullio._cooling.strategy import Findings
 from ebullio._loads.segment import Stop
 from ebullio._pack.battery import Battery
 from ebullio._simulation.control import Change, Thermostat, Threshold, parse_condition
@@ -132,6 +133,22 @@ def in_force(relays: list[Relay], changed: Mapping[str, Any]) -> Values:
     for layer in (*(relay.table.set for relay in relays if relay.is_on), changed):
         values = {path: value for path, value in values.items() if path not in layer} | dict(layer)
     return values
+
+
+def notes_on(triggers: list[Trigger], relays: list[Relay], changed: Values, end_s: float) -> Findings:
+    """What did not act by the end of a run, and what was assumed."""
+    notes = Findings(assumptions=["A thermostat acts at once, and exactly at its values."] * bool(relays))
+    if idle := [trigger for trigger in triggers if not trigger.has_acted]:
+        first, others = idle[0], f", nor {plural(len(idle) - 1, 'other change')}" * (len(idle) > 1)
+        why = f"{quoted(first.table.when)} is never met" if first.conditions else f"it is due at {first.time_s:g} s"
+        sentence = f"The run ends at {end_s:.0f} s, and has not tested {first.path} ({why}){others}."
+        (notes.warnings if first.conditions else notes.cautions).append(sentence)
+    for relay in relays:
+        if not relay.times_s:
+            notes.warnings.append(f"{relay.table.name or relay.path} never switches on.")
+        if taken := [path for path in relay.table.set if path in changed]:
+            notes.assumptions.append(f"Once {taken[0]} has been changed, {relay.path} no longer switches it.")
+    return notes
 
 
 def _margin(name: str, threshold: Threshold, read: Reader, precision: float) -> Margin:

@@ -132,8 +132,8 @@ class StopConditions(NamedTuple):
         if stop.quantity == "temperature" and stop in self.segment.stops:
             # A rest waits for a cell to cool. It waits for one to warm only where something is warming it.
             mean_c = step.temperatures.cell_mean_c.mean(axis=1)
-            warms = stop.value < step.end.wall.ambient_c or mean_c[-1] > mean_c[0] + 1e-3 or self.expects_change
-            return 1 if (warms or stop.place in ("coldest", "liquid")) and now < stop.value else -1
+            warms = stop.value < step.end.wall.ambient_c or mean_c[-1] > mean_c[0] + 1e-3
+            return 1 if warms and now < stop.value else -1
         if stop.quantity == "voltage" and abs(pack.pack_a[0]) > 1e-6 * battery.nominal.capacity_ah:
             # From the voltage at rest, since switching the load on may already have carried it past the stop.
             leads_ohm = (battery.model.leads_mohm or 0.0) / 1e3 if battery.model else 0.0

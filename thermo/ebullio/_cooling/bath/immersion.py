@@ -161,7 +161,8 @@ class Immersion(Cooler):
             )
         self.pool = self._new_pool()
         if isinstance(self.pool, HeldPool) and isinstance(first.pool, HeldPool):
-            contents = self.pool.resume(first.pool, contents)
+            flashed = self.pool.resume(first.pool, contents)
+            contents = contents if state.is_drained else flashed
         if share < state.fill_share:
             contents = after_leak(self.pool, contents, contents.liquid_kg - share * self.pool.filled.liquid_kg)
         return state._replace(contents=contents, fill_share=min(share, state.fill_share))

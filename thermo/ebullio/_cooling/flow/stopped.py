@@ -30,8 +30,7 @@ class Stopped(Pumped):
         if not self._fluid.is_gas:
             shared = {key: getattr(settings, key) for key in ("fluid", "pressure_kpa", "boiling")}
             vessel = Vessel(level_mm=None if wall.arrangement else 1e3 * (wall.height_m + COVER_M))
-            table = Bath(vessel=vessel, wet_base=True, liquid_l=1.0, **shared)
-            self._bath = Immersion(wall, table.model_copy(update={"liquid_l": 1e3 * self._volume_m3()}))
+            self._bath = Immersion(wall, Bath(vessel=vessel, wet_base=True, liquid_l=1e3 * self._volume_m3(), **shared))
 
     def flux(self, wall_c: Array, state: FlowState, ambient_c: float) -> Array:
         return self._bath.flux(wall_c, self._as_bath(state), ambient_c) if self._bath else np.zeros_like(wall_c)
