@@ -53,6 +53,8 @@ def test_a_short_jump_in_a_long_run_is_not_stepped_over():
 @pytest.mark.parametrize(
     "text",
     [
+        "time_s,value\n0,20\n600,30\n1200,25\n",
+        "0 20\n600 30\n1200 25\n",
         "time_s,ambient_c\n0,20\n600,30\n1200,25\n",
         "\ufeffTime (min);Temperature (°F)\r\n0;68,0\r\n10;86,0\r\n20;77,0\r\n",
         "Date,Cell (°C),Ambient (°C)\n2025-07-01 12:00,21,20\n2025-07-01 12:10,22,30\n2025-07-01 12:20,23,25\n",

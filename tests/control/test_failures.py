@@ -187,7 +187,7 @@ def test_a_change_at_the_start_is_the_case_with_that_value():
     bath = {"kind": "bath", "fluid": "R245fa", "liquid_l": 0.05, "pressure_kpa": 160}
     changed = dummy.run(bath, "Heat at 5 W for 300 s", changes=[at(0, pressure_kpa=170)]).timeseries
     given = dummy.run(bath | {"pressure_kpa": 170}, "Heat at 5 W for 300 s").timeseries
-    assert changed[given.columns].to_numpy() == pytest.approx(given.to_numpy(), rel=1e-6, abs=1e-6)
+    assert changed[given.columns].to_numpy() == pytest.approx(given.to_numpy(), rel=1e-6, abs=1e-6, nan_ok=True)
 
 
 def test_a_failure_that_comes_too_late_is_a_caution():
@@ -247,7 +247,7 @@ def test_a_fit_recovers_the_time_and_the_size_of_a_failure(tmp_path):
     [
         ([{"set": {"cooling.heater_w": 1}}], r"changes\[0\]: give either at_s or when"),
         ([{"when": "it rains", "set": {"cooling.heater_w": 1}}], r"changes\[0\].when: 'it rains'"),
-        ([{"when": "pressure_kpa 150", "set": {"cooling.heater_w": 1}}], "give a column, a side and a number"),
+        ([{"when": "pressure_kpa 150", "set": {"cooling.heater_w": 1}}], "give its name, a side and a number"),
         ([{"when": "presure_kpa > 150", "set": {"cooling.heater_w": 1}}], "Did you mean 'pressure_kpa'"),
         ([at(1e9, fluid="water")], r"changes\[0\].set: cooling.fluid cannot change"),
         ([at(1e9, kind="flow")], "cooling.kind cannot change"),

@@ -59,7 +59,7 @@ def test_a_host_gets_what_simulate_does(command):
             assert found[name][column] == pytest.approx(expected, abs=1e-4 if column == "soc" else 0.05)
     assert found["emptied"]["time"][-1] < 1000
     assert any("the cell is empty" in line for line in found["log"])
-    assert any("caution: A cell's discharge current" in line for line in found["log"])
+    assert any("caution: A cell's voltage falls" in line for line in found["log"])
     assert found["cores"][0] == found["cores"][2] < found["cores"][1]
 
 

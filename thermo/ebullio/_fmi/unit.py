@@ -69,13 +69,13 @@ class EbullioUnit(Fmi2Slave):
         except (ebullio.InputError, ebullio.SolverError) as error:
             reason = str(error)
         if reason:
-            self.log(f"Ebullio stopped at {self._simulation.time_s:g} s: {reason}", Fmi2Status.discard)
+            self._tell(f"Ebullio stopped at {self._simulation.time_s:g} s: {reason}", Fmi2Status.discard)
         return not reason
 
     def terminate(self) -> None:
         """The host has no report, so the reasons to doubt the run go to its log."""
         for caution in self._simulation.result().summary["cautions"] if self._has_stepped else ():
-            self.log(f"Ebullio's caution: {caution}", Fmi2Status.warning)
+            self._tell(f"Ebullio's caution: {caution}", Fmi2Status.warning)
 
     def to_xml(self, model_options: Any = None) -> Element:
         """PythonFMU leaves out the units, and the outputs that are found at the start."""
@@ -93,6 +93,10 @@ class EbullioUnit(Fmi2Slave):
             SubElement(initial, "Unknown", output.attrib)
             output.set("dependencies", "")  # an input acts only through a step, so a host has no algebraic loop
         return root
+
+    def _tell(self, text: str, status: Any) -> None:
+        """A host reads a message as a format for printf, and a # as the start of a reference to a variable."""
+        self.log(text.replace("%", "%%").replace("#", "##"), status)
 
     def _register(self, variable: dict[str, Any], causality: Any, getter: Any, setter: Any) -> None:
         column = variable["column"]

@@ -1,8 +1,8 @@
 """An ambient that follows a table in time, or a file."""
 
 from collections.abc import Mapping
-from pathlib import PurePath
-from typing import Annotated, Any, ClassVar, Self
+from pathlib import Path, PurePath
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 
 import numpy as np
 from pydantic import Discriminator, Field, Tag, model_validator
@@ -11,8 +11,11 @@ from ebullio._base.errors import InputError
 from ebullio._base.schema import Celsius, FilePath, Model
 from ebullio._cooling.system import Ambient
 from ebullio._lab.logs.notes import listed
-from ebullio._lab.logs.schema import Columns, LogFile
+from ebullio._lab.logs.schema import Columns
 from ebullio._loads.segment import MOST_ROWS, check_times, rising
+
+if TYPE_CHECKING:
+    from ebullio._lab.logs.log import Log
 
 _LOWEST_C, _HIGHEST_C = -80, 200
 
@@ -50,9 +53,7 @@ class AmbientTable(Model):
         """With the reader's warnings."""
         time_s, value_c, warnings = np.array(self.time_s), np.array(self.value), list[str]()
         if self.file:
-            from ebullio._lab.logs.log import read_log
-
-            log = read_log(LogFile(path=self.file), self.columns)
+            log = _read_log(self.file, self.columns)
             probes = [log.ambient] if log.ambient else log.named_ambient() or list(log.probes.values())
             if len(probes) != 1:
                 found = listed(probe.name for probe in probes) if probes else "no temperature that it can use"
@@ -64,6 +65,19 @@ class AmbientTable(Model):
                     f"{_HIGHEST_C}. Check conditions.ambient_c.columns.temperature_unit."
                 )
         return Ambient(rising(time_s + self.offset_s), value_c, is_exact=True), warnings
+
+
+def _read_log(path: Path, columns: Columns | None) -> "Log":
+    """A file of two columns is a time and a temperature, whatever their names."""
+    from ebullio._lab.logs.log import read_log
+    from ebullio._lab.logs.table import read_table
+
+    try:
+        return read_log(path, columns)
+    except InputError:
+        if columns is not None or len(read_table(path).names) != 2:
+            raise
+    return read_log(path, Columns(time=1, ambient=2))
 
 
 def _branch(given: Any) -> str:

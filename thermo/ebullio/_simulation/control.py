@@ -7,7 +7,7 @@ from typing import Annotated, Any, ClassVar, NamedTuple, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from ebullio._base.errors import InputError, quoted
+from ebullio._base.errors import InputError
 from ebullio._base.overrides import leaves
 from ebullio._base.schema import Model, dump
 from ebullio._loads.segment import Nominal, Stop
@@ -36,8 +36,6 @@ def parse_condition(text: str, nominal: Nominal) -> tuple[float, list[Threshold 
     for clause in re.split(r",? or ", " ".join(text.split()).removeprefix("when "), flags=re.IGNORECASE):
         if found := _ON_A_COLUMN.fullmatch(clause):
             conditions.append(Threshold(found[1], SENSES[found[2].lower()], float(found[3])))
-        elif re.match(r"\w+_\w+", clause) and not clause.lower().endswith("c"):
-            raise InputError(f'{quoted(clause)}: give a column, a side and a number, as in "pressure_kpa above 150".')
         else:
             ending = parse_ending(clause)
             time_s = min(time_s, ending.duration_s)
@@ -46,7 +44,12 @@ def parse_condition(text: str, nominal: Nominal) -> tuple[float, list[Threshold 
 
 
 def _a_condition(text: str) -> str:
-    parse_condition(text, Nominal(1, 1, 1.0, 1.0))
+    try:
+        parse_condition(text, Nominal(1, 1, 1.0, 1.0))
+    except InputError as error:
+        raise ValueError(
+            f'{error} For a column, give its name, a side and a number, as in "pressure_kpa above 150".'
+        ) from None
     return text
 
 

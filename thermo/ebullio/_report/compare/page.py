@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 
 _TABULATED = (
     *("peak_cell_c", "peak_core_c", "peak_surface_c", "peak_gradient_k", "peak_spread_k", "time_outside_window_s"),
+    *("time_to_limit_s", "relief_opens_s"),
     *("duration_s", "energy_wh", "cycles_to_end_of_life", "coolant_mass_g", "boiled_off_g", "co2e_kg"),
     *("parasitic_power_w", "pressure_drop_pa", "min_pressure_kpa", "peak_pressure_kpa", "pack_mass_kg"),
     "specific_energy_wh_kg",
