@@ -120,7 +120,10 @@ def steps():
     )
     fan = {"reads": "surface_c", "on_above": 35, "off_below": 34, "set": {"cooling.speed_m_s": 8}}
     switched = ebullio.load_case("air-3c", {"thermostats": [fan]})
-    seconds, switches = median_s(simulating(switched), 5), len(ebullio.simulate(switched).summary["events"])
+    seconds, switches = (
+        median_s(simulating(switched, value=switched.conditions.ambient_c), 5),
+        len(ebullio.simulate(switched).summary["events"]),
+    )
     row(
         "A discharge in air under a thermostat", seconds, f"{switches} switches, {1e3 * seconds / switches:.0f} ms each"
     )

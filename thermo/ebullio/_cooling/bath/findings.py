@@ -8,7 +8,8 @@ import numpy as np
 
 from ebullio._base.units import Array
 from ebullio._cooling.bath.hardware import COVER_M, Container, condenser_duty_w
-from ebullio._cooling.bath.pool import LEAST_GAS_FRACTION, Contents
+from ebullio._cooling.bath.pool import Contents
+from ebullio._cooling.bath.sealed import LEAST_GAS_FRACTION
 from ebullio._cooling.bath.settings import COOLANT_RISE_K, BathSettings, Condenser, Vessel, fill_caution
 from ebullio._cooling.boiling import AT_BOILING_K
 from ebullio._cooling.convection import range_warnings

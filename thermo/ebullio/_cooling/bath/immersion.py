@@ -12,7 +12,8 @@ from ebullio._cooling.bath.diagnostics import diagnostics_of
 from ebullio._cooling.bath.findings import BathRecord
 from ebullio._cooling.bath.hardware import Container
 from ebullio._cooling.bath.leak import DRAINED, DRAINED_FRACTION, after_leak, assumed_level_m, drained_flux
-from ebullio._cooling.bath.pool import DRY_FRACTION, Contents, Heating, HeldPool, SealedPool
+from ebullio._cooling.bath.pool import DRY_FRACTION, Contents, Heating, HeldPool
+from ebullio._cooling.bath.sealed import SealedPool
 from ebullio._cooling.bath.settings import BathSettings
 from ebullio._cooling.boiling import CRITICAL_FLUX, DRY, BoilingWall, Onset
 from ebullio._cooling.convection import film_temperature, free_coefficients

@@ -4,7 +4,8 @@ import numpy as np
 
 from ebullio._base.units import Array
 from ebullio._cooling.bath.hardware import COVER_M, Container
-from ebullio._cooling.bath.pool import Contents, HeldPool, SealedPool
+from ebullio._cooling.bath.pool import Contents, HeldPool
+from ebullio._cooling.bath.sealed import SealedPool
 from ebullio._cooling.convection import film_temperature, free_coefficients
 from ebullio._cooling.wall import Wall
 from ebullio._fluids.fluid import get_fluid
