@@ -139,6 +139,12 @@ def test_the_mass_in_a_sealed_vessel_closes_across_a_leak_and_its_venting(change
     assert left_g + summary["leaked_g"] + summary["boiled_off_g"] == pytest.approx(summary["coolant_mass_g"], rel=1e-4)
 
 
+@pytest.mark.parametrize(("ambient_c", "is_vacuum"), [(5, True), (25, False)])
+def test_a_leak_under_a_vacuum_is_a_caution(ambient_c, is_vacuum):
+    bath = {"kind": "bath", "fluid": "R245fa", "vessel": BOX | {"sealed": True, "air_kpa": 0}, "leak_l_min": 0.001}
+    assert dummy.says(dummy.run(bath, "Rest for 10 s", ambient_c=ambient_c), "air would enter", "cautions") == is_vacuum
+
+
 def test_a_bath_of_unknown_shape_still_uncovers_its_cell_as_it_leaks():
     bath = {"kind": "bath", "fluid": OIL, "liquid_l": 100}
     full, half = (dummy.run(bath, "Heat at 1 W for 1 hour", changes=some) for some in ([], [at(10, liquid_l=50)]))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ebullio._base.units import Array
+from ebullio._base.units import ATMOSPHERE_KPA, Array
 from ebullio._cooling.bath.hardware import COVER_M, Container, condenser_duty_w
 from ebullio._cooling.bath.pool import Contents
 from ebullio._cooling.bath.sealed import LEAST_GAS_FRACTION
@@ -192,6 +192,11 @@ class BathRecord:
             )
         if self.bath.vessel and self.bath.vessel.sealed:
             findings.assumptions.append("The leak lets liquid out whatever the pressure, and lets no air in.")
+            if history["pressure_kpa"].min(where=history["_leaked_kg"] > 0, initial=np.inf) < 0.95 * ATMOSPHERE_KPA:
+                findings.cautions.append(
+                    "The vessel leaks while it is under a vacuum. In reality air would enter, raise the boiling point "
+                    "and blanket any condenser, which is not modelled."
+                )
         if history["_is_drained"].any():
             findings.assumptions.append(
                 "Once the bath has drained, the cells are in still air and do not radiate. Their heat leaves only "
