@@ -64,7 +64,7 @@ def families(parent=Family):
 def build_schema():
     """A family of tables is any one of its members, each of which `x-members` names."""
     members = {
-        family: {name: one for name, one in family.members.items() if one.__module__.startswith("ebullio.")}
+        family: {name: one for name, one in sorted(family.members.items()) if one.__module__.startswith("ebullio.")}
         for family in families()
     }
     models = [Case, *members, *(one for named in members.values() for one in named.values())]

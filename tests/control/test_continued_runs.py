@@ -26,7 +26,6 @@ CASES = {
         "changes": [{"at_s": 300, "set": {"cooling.speed_m_s": 0}}, {"at_s": 700, "set": {"cooling.speed_m_s": 0.01}}],
     },
     "jacket": {"cooling": {"kind": "pcm", "thickness_mm": 3, "melting_c": 30, "latent_heat_kj_kg": 200}},
-    "fipy": {"cooling": {"kind": "air"}, "solver": {"method": "fipy", "radial_cells": 4, "axial_cells": 4}},
 }
 
 
@@ -64,12 +63,22 @@ def test_a_run_that_is_split_and_continued_equals_the_whole(name, tmp_path):
         assert sum(part.summary[key] for part in parts) == pytest.approx(whole.summary[key], rel=1e-3)
 
 
+def test_each_method_goes_on_from_the_other(tmp_path):
+    case = case_of("thermostat", FIRST).replace({"solver": {"radial_cells": 4, "axial_cells": 4}})
+    whole = ebullio.simulate(case.replace({"load.steps": [FIRST, "Rest for 2 s", "Rest for 60 s"]}))
+    result = ebullio.simulate(case)
+    for method, step in (("fipy", "Rest for 2 s"), ("fast", "Rest for 60 s")):
+        changes = {"conditions.start_from": stored(result, tmp_path / method), "solver.method": method}
+        result = ebullio.simulate(case.replace(changes | {"load.steps": [step]}))
+    assert result.field().temperature_c == pytest.approx(whole.field().temperature_c, abs=0.02)
+
+
 def test_a_saved_result_is_continued_from_the_command_line_and_is_not_overwritten(command, tmp_path):
     case_of("failure", FIRST).save("case.toml")
     assert command("run", "case.toml", "--out", "a").exit_code == 0
     ebullio.load_result("a").save("copy")
     again = ["run", "case.toml", "--set", "conditions.start_from=copy", "--set", f"load.steps={SECOND}", "--out"]
-    assert "would be overwritten" in command(*again, "copy").output
+    assert "would be overwritten" in command(*again, "copy").stderr
     assert command(*again, "b").exit_code == 0
     shutil.rmtree("copy")
     first, second = (ebullio.load_result(name).timeseries for name in "ab")

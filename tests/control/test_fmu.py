@@ -76,5 +76,5 @@ def test_a_host_gets_what_simulate_does(command):
 )
 def test_what_cannot_be_exported_is_refused_and_writes_nothing(arguments, message, command):
     outcome = command("fmu", *arguments)
-    assert (outcome.exit_code, message in outcome.output) == (2, True)
+    assert (outcome.exit_code, message in outcome.stderr) == (2, True)
     assert not list(Path().rglob("*.fmu"))
