@@ -12,10 +12,9 @@ from ebullio._api.arguments import number
 from ebullio._api.cases import as_case
 from ebullio._api.result import Result
 from ebullio._base.errors import InputError, quoted
-from ebullio._base.overrides import leaves
 from ebullio._base.packing import pack, unpack
 from ebullio._base.progress import progress
-from ebullio._base.schema import FORMAT, Model, check_format, dump
+from ebullio._base.schema import FORMAT, Model, check_format, dump, leaves
 from ebullio._cell.electrical import Measured
 from ebullio._cooling.strategy import Findings
 from ebullio._loads.segment import LONGEST_S, MOST_ROWS

@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from ebullio._base.errors import InputError, as_chosen, quoted, suggestion
@@ -56,21 +56,6 @@ def get(table: Any, dotted: str) -> Any:
     for key in dotted.split("."):
         table = table.get(key) if isinstance(table, Mapping) else None
     return table
-
-
-def leaves(
-    tables: Mapping[Any, Any], plain: Callable[[Any], Any] = lambda value: value, keys: Keys = ()
-) -> Iterator[tuple[str, Any]]:
-    """Each single value with its whole path. The keys at the top are dotted paths themselves.
-
-    `plain` turns a value that is not yet a table or a number into one.
-    """
-    for key, given in tables.items():
-        below = (*keys, str(key)) if keys else split_path(str(key))
-        if isinstance(value := given if isinstance(given, Mapping) else plain(given), Mapping):
-            yield from leaves(value, plain, below)
-        else:
-            yield join_path(below), value
 
 
 def parse_setting(text: str) -> tuple[str, Any]:

@@ -13,6 +13,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationEr
 
 from ebullio._base.errors import InputError, as_chosen, quoted, suggestion
 from ebullio._base.explain import explain
+from ebullio._base.overrides import Keys, join_path, split_path
 from ebullio._base.table_help import as_html, signature_of, with_keys
 
 FORMAT = 1
@@ -279,6 +280,17 @@ def dump(value: Any, *, given_only: bool = False) -> Any:
     if isinstance(value, list | tuple):
         return [dump(item, given_only=given_only) for item in value]
     return value.as_posix() if isinstance(value, Path) else _plain(value)
+
+
+def leaves(tables: Mapping[Any, Any], keys: Keys = ()) -> Iterator[tuple[str, Any]]:
+    """Each single value with its whole path. The keys at the top are dotted paths themselves."""
+    for key, given in tables.items():
+        below = (*keys, str(key)) if keys else split_path(str(key))
+        value = given if isinstance(given, Mapping) else dump(given, given_only=True)
+        if isinstance(value, Mapping):
+            yield from leaves(value, below)
+        else:
+            yield join_path(below), value
 
 
 def _plain(value: Any) -> Any:

@@ -177,7 +177,7 @@ class Load(Model):
     def names_place(self, place: Place) -> bool:
         """Whether a stop is on the temperature there."""
         endings = [parse_step(text).ending for text in set(_flat(self.steps or ()))]
-        endings += [parse_ending(text) for text in (self.repeat, self.until) if isinstance(text, str)]
+        endings += self._endings()
         return any(quantity.place == place for ending in endings for quantity, _ in ending.conditions)
 
     def programme(self, nominal: Nominal) -> Programme:
@@ -210,7 +210,7 @@ class Load(Model):
         else:
             raise InputError(f"load: give one of {', '.join(_SOURCES)}.")
 
-        endings = [parse_ending(text) for text in (self.repeat, self.until) if isinstance(text, str)] or [Ending()]
+        endings = self._endings() or [Ending()]
         stops = tuple(stop for ending in endings for stop in ending.stops(nominal, {}))
         repeats = self.repeat if isinstance(self.repeat, int) else math.inf
         duration_s = min(ending.duration_s for ending in endings)
@@ -218,6 +218,10 @@ class Load(Model):
         if LONGEST_S < programme.longest_s < math.inf:
             raise InputError(f"load: it lasts {programme.longest_s / 86_400:,.0f} days, past the limit of a year.")
         return programme
+
+    def _endings(self) -> list[Ending]:
+        """Those of the whole run."""
+        return [parse_ending(text) for text in (self.repeat, self.until) if isinstance(text, str)]
 
 
 def _check_has_a_rating(nominal: Nominal, rated: list[str]) -> None:

@@ -69,10 +69,9 @@ def thermal_columns(step: StepResult, shows_coldest: bool) -> dict[str, Array]:
     return columns
 
 
-def row_at(
-    time_s: float, step: StepResult, columns: Columns, readings: Sequence[Mapping[str, float]]
-) -> dict[str, float]:
-    """The time series' row at a time inside a window. `readings` are the cooler's, at `step.reading_times_s`."""
+def row_at(time_s: float, step: StepResult, columns: Columns) -> dict[str, float]:
+    """The time series' row at a time inside a window."""
+    readings = step.readings
     own = _at(time_s, step.fine_time_s, columns.electrical) | _at(time_s, step.time_s, columns.thermal)
     by_name = {name: [values[name] for values in readings] for name in readings[-1] if name not in own}
     row = {"time_s": time_s} | own | _at(time_s, step.reading_times_s, by_name)

@@ -8,8 +8,7 @@ from typing import Annotated, Any, ClassVar, NamedTuple, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from ebullio._base.errors import InputError
-from ebullio._base.overrides import leaves
-from ebullio._base.schema import Model, dump
+from ebullio._base.schema import Model, leaves
 from ebullio._loads.segment import Nominal, Stop
 from ebullio._loads.steps import LONGEST_STEP_TEXT, NUMBER, SENSES, parse_ending
 
@@ -56,7 +55,7 @@ def _a_condition(text: str) -> str:
 def _by_whole_path(given: Any) -> Any:
     if not isinstance(given, Mapping):
         return given
-    values = dict(leaves(given, lambda value: dump(value, given_only=True)))
+    values = dict(leaves(given))
     if unset := [path for path, value in values.items() if value is None]:
         raise ValueError(f"{unset[0]} = None cannot be saved. Give it a value")
     # No key that can change is a count, and a study must not take one for a count because it was written as 0.

@@ -6,7 +6,7 @@ Each ends the solver's window exactly where it acts. Both ways of running a load
 import math
 from array import array
 from collections.abc import Collection, Iterator, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -33,6 +33,14 @@ _MOST_LISTED = 100  # a caller can set something at every step
 SAME_S = 1e-7
 """Times that are closer than this are one time."""
 _REST = Segment("the start", "current", 0.0)
+
+
+class Request(NamedTuple):
+    """Values from the caller that are not yet in force."""
+
+    changed: Values
+    setting: Setting
+    text: str
 
 
 class Controller:
@@ -68,17 +76,17 @@ class Controller:
                 raise InputError(f"{switch.path}.set: {error}") from None
         self._check_columns()
 
-    def open(self, state: State, segment: Segment, given: Mapping[str, Any] | None = None) -> tuple[State, StepResult]:
+    def open(self, state: State, segment: Segment, request: Request | None = None) -> tuple[State, StepResult]:
         """Begin the record, with any values from the caller. Also returns the window of the first instant."""
-        if given:
-            state = self.set(given, state, segment)
+        if request:
+            state = self.set(request, state, segment)
         elif self._setup.earlier:
             state = self.hardware.change(self._in_force(self._changed), state, segment)
         state = self.catch_up(state, segment)
         state, instant = self.hardware.integrator.settle(state, segment)
         self._recorder.open(instant, state.readings)
         for trigger in self._triggers:
-            trigger.aim(instant.with_start(state))
+            trigger.aim(instant)
         return state, instant
 
     @property
@@ -103,13 +111,12 @@ class Controller:
             stops = stops._replace(switches=self._margins, expects_change=self.expects_change(state.time_s))
         next_s = self._next_s()
         advance = self.hardware.integrator.advance(state, segment, next_s if next_s < end_s - SAME_S else end_s, stops)
-        reached, at = advance.reached, -1 if advance.has_moved else 0
-        if reached is None:
+        if (reached := advance.reached) is None:
             return advance
         if reached.source == "cooler" and self._after_event(advance.state, reached.text) is not None:
             reached = reached._replace(source="switch")
         elif not advance.has_moved:  # a stop may no longer hold once a switch that is also due has acted
-            reached = next(self._reached_switches(advance, at), reached)
+            reached = next(self._reached_switches(advance), reached)
         return advance._replace(reached=reached, stops=advance.stops if advance.has_moved else stops)
 
     def respond(self, advance: Advance) -> State:
@@ -117,7 +124,7 @@ class Controller:
         state, reached = advance.state, advance.reached
         if reached is None or reached.source != "switch":
             return state
-        if names := {margin.text for margin in self._reached_switches(advance, -1 if advance.has_moved else 0)}:
+        if names := {margin.text for margin in self._reached_switches(advance)}:
             return self._switch(names, state, advance.segment)
         advice = "Give its margins more hysteresis, and let on_event move each margin away from 0."
         self._chatter.count(f"The cooling's event {quoted(reached.text)}", state.time_s, advice)
@@ -125,23 +132,22 @@ class Controller:
         self._list(state.time_s, SWITCH, reached.text)
         return self.hardware.change(self.hardware.setting, switched, advance.segment)
 
-    def differs(self, given: Mapping[str, Any]) -> bool:
-        """Whether the caller's values are not yet those in force. If they are, they are kept as set."""
+    def request(self, given: Mapping[str, Any]) -> Request | None:
+        """What the caller's values ask for. None if they are in force already, and then they are kept as set."""
         if repr(changed := updated(self._changed, given)) == repr(self._changed):
-            return False
-        if self._in_force(changed) != self.hardware.setting:
-            return True
-        self._changed = changed
-        return False
-
-    def set(self, given: Mapping[str, Any], state: State, segment: Segment) -> State:
-        """Values from the caller. If they are refused, nothing has changed."""
-        changed = updated(self._changed, given)
-        after = self.hardware.change(self._in_force(changed), state, segment)
+            return None
+        if (setting := self._in_force(changed)) == self.hardware.setting:
+            self._changed = changed
+            return None
         new = {path: value for path, value in changed.items() if self._changed.get(path, ...) != value}
-        self._changed, self._sets = changed, self._sets + 1
+        return Request(changed, setting, in_words(new or updated({}, given)))
+
+    def set(self, request: Request, state: State, segment: Segment) -> State:
+        """If the request is refused, nothing has changed."""
+        after = self.hardware.change(request.setting, state, segment)
+        self._changed, self._sets = request.changed, self._sets + 1
         if self._sets <= _MOST_LISTED:
-            self._recorder.events.list_event(state.time_s, SET, None, in_words(new or updated({}, given)), always=True)
+            self._recorder.events.list_event(state.time_s, SET, None, request.text, always=True)
         return after
 
     def columns(self, time_s: Array) -> dict[str, Array]:
@@ -203,16 +209,17 @@ class Controller:
         waiting = [trigger for trigger in self._triggers if trigger.conditions and not trigger.has_acted]
         if not (waiting or self._relays):
             return []
-        read = self._series(step).__getitem__
-        margins = [margin for trigger in waiting for margin in trigger.margins(step, read)]
-        return margins + [relay.margin(read) for relay in self._relays]
+        series = self._series(step)
+        margins = [margin for trigger in waiting for margin in trigger.margins(step, series)]
+        return margins + [relay.margin(series) for relay in self._relays]
 
     def _series(self, step: StepResult) -> Series:
         series = series_over(step, self._recorder.columns(step), self._setup.measurements.sensors)
         series["ambient_c"] = step.time_s, self.hardware.system.ambient.at(step.time_s)
         return series | {relay.column: (step.time_s, 0 * step.time_s + relay.is_on) for relay in self._relays}
 
-    def _reached_switches(self, advance: Advance, at: int) -> Iterator[Margin]:
+    def _reached_switches(self, advance: Advance) -> Iterator[Margin]:
+        at = -1 if advance.has_moved else 0
         return (margin for margin in advance.margins if margin.source == "switch" and margin.value[at] <= 1)
 
     def _after_event(self, state: State, name: str) -> Any:
@@ -256,8 +263,7 @@ class Controller:
         if read:
             trial = Hardware(self._setup, self._setup.new_recorder())
             state = trial.change(self._in_force(self._changed), self._setup.initial, _REST)
-            state, instant = trial.integrator.settle(state, _REST)
-            known = self._series(instant.with_start(state))
+            known = self._series(trial.integrator.settle(state, _REST)[1])
             for where, column in read:
                 if column not in known:
                     raise InputError(f"{where}: this run has no column {quoted(column)}. {suggestion(column, known)}")

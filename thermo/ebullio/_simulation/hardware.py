@@ -30,8 +30,8 @@ class Hardware:
         self._periods = Periods()
         self._period_start = 0
         """The index of the first of the recorder's readings that were taken with this table."""
-        self._ambients = array("d", [-math.inf, math.nan])
-        """Times, each followed by the ambient that was set then. NaN is the case's own."""
+        self._set_s, self._set_c = array("d", [-math.inf]), array("d", [math.nan])
+        """The times at which the ambient was set, and its values. NaN is the case's own."""
 
     def check(self, before: Setting, after: Setting) -> None:
         """Raise an InputError if this change could not be made. It is tried on the state at the start."""
@@ -59,23 +59,23 @@ class Hardware:
                 self._close_period(state)
             self._recorder.add_readings(np.nextafter(after.time_s, np.inf), after.readings)
         if setting.ambient_c != self.setting.ambient_c:
-            self._ambients.extend((state.time_s, math.nan if setting.ambient_c is None else setting.ambient_c))
+            self._set_s.append(state.time_s)
+            self._set_c.append(math.nan if setting.ambient_c is None else setting.ambient_c)
         self.setting, self.system, self.integrator = setting, system, integrator
         return after
 
     @property
     def ambient_varies(self) -> bool:
         """Whether it has done so far."""
-        return self._first.ambient.varies or self._first.ambient.is_exact or len(self._ambients) > 2
+        return self._first.ambient.varies or self._first.ambient.is_exact or len(self._set_s) > 1
 
     def ambient_c(self, time_s: Array) -> Array:
         """A row at the time of a change belongs to what came before it."""
-        times_s, values_c = np.frombuffer(self._ambients).reshape(-1, 2).T
-        set_c = values_c[np.searchsorted(times_s, time_s) - 1]
+        set_c = np.frombuffer(self._set_c)[np.searchsorted(np.frombuffer(self._set_s), time_s) - 1]
         return np.where(np.isnan(set_c), self._first.ambient.at(time_s), set_c)
 
     def hottest_ambient_c(self) -> float:
-        return float(np.nanmax([self._first.ambient.value_c.max(), *self._ambients[1::2]]))
+        return float(np.nanmax([self._first.ambient.value_c.max(), *self._set_c]))
 
     def findings(self, state: State) -> Findings:
         """Of a run that ends in this state."""
@@ -87,11 +87,12 @@ class Hardware:
 
     def saved(self) -> dict[str, Any]:
         """Without the tables."""
-        ambients = np.array(self._ambients)
+        ambients = np.column_stack((self._set_s, self._set_c)).ravel()
         return {"period_start": self._period_start, "periods": self._periods.saved(), "ambients": ambients}
 
     def restore(self, saved: Mapping[str, Any], setting: Setting, wall: WallState) -> None:
-        self._period_start, self._ambients = saved["period_start"], array("d", saved["ambients"].tobytes())
+        self._period_start = saved["period_start"]
+        self._set_s, self._set_c = (array("d", column.tobytes()) for column in saved["ambients"].reshape(-1, 2).T)
         self._periods.restore(saved["periods"])
         cooler = self._first.cooler
         if setting.cooling != self.setting.cooling:

@@ -65,8 +65,4 @@ def _weights(sensor: Sensor, mesh: CylinderMesh) -> Array:
 def _liquid_c(name: str, step: StepResult) -> Array:
     if "liquid_c" not in step.readings[-1]:
         raise InputError(f'sensors.{name} is in the "liquid", but this cooling has none.')
-    # The first instant of a run has no readings at its start.
-    known = [
-        (t, readings["liquid_c"]) for t, readings in zip(step.reading_times_s, step.readings, strict=True) if readings
-    ]
-    return np.interp(step.time_s, *np.transpose(known))
+    return np.interp(step.time_s, step.reading_times_s, [readings["liquid_c"] for readings in step.readings])

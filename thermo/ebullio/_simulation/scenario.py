@@ -21,6 +21,8 @@ from ebullio._simulation.field_file import RESULT_FILES
 from ebullio._simulation.limits import Limits
 
 MOST_VOLUMES = 40_000
+FILE_KEYS = ("file", "log", "measurements", "path", "frames", "start_from")
+"""The keys of a scenario whose values are paths."""
 PLACES = ("core", "surface", "ambient", "liquid")
 
 

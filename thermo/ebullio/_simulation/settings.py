@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from ebullio._base import overrides
 from ebullio._base.errors import InputError, as_chosen, quoted
-from ebullio._base.schema import dump
+from ebullio._base.schema import dump, leaves
 from ebullio._cooling.bath.settings import LEAST_LIQUID_L, BathSettings
 from ebullio._cooling.strategy import Cooling, strategies_of
 from ebullio._simulation.ambient import AmbientTable
@@ -44,7 +44,7 @@ def setting_of(scenario: Scenario, values: Values) -> Setting:
 def updated(values: Values, given: Mapping[str, Any]) -> Values:
     if not isinstance(given, Mapping):
         raise InputError(f'set = {quoted(given)}: give a dict of paths and values, as in {{"{AMBIENT}": 30}}.')
-    new = dict(overrides.leaves(given, lambda value: dump(value, given_only=True)))
+    new = dict(leaves(given))
     return {path: value for path, value in values.items() if path not in new} | new
 
 

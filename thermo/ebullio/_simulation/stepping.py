@@ -18,7 +18,7 @@ from ebullio._cooling.strategy import Findings
 from ebullio._loads.segment import Segment
 from ebullio._simulation.build import Setup
 from ebullio._simulation.columns import Columns, row_at
-from ebullio._simulation.controller import SAME_S, Controller
+from ebullio._simulation.controller import SAME_S, Controller, Request
 from ebullio._simulation.programme import Ending
 from ebullio._simulation.run import Run, conclude
 from ebullio._simulation.scenario import Scenario
@@ -62,10 +62,7 @@ class SteppedRun:
                 f"The simulation ended at {self.time_s:g} s ({self.ending.reason}). Read its result(), or restore an "
                 "earlier state."
             )
-        end_s, change = (
-            self.time_s + seconds,
-            values if values is not None and self.controller.differs(values) else None,
-        )
+        end_s, change = self.time_s + seconds, None if values is None else self.controller.request(values)
         if self._ahead and not change and load == self.log.load and self._ahead.advance.state.time_s > end_s + SAME_S:
             self.time_s = end_s
             self._add_row(self._ahead)
@@ -115,15 +112,14 @@ class SteppedRun:
         self.log.restore(saved["steps"])
         self.controller.restore(saved["control"], state)
 
-    def _begin(self, load: ConstantLoad, change: Mapping[str, Any] | None) -> None:
+    def _begin(self, load: ConstantLoad, change: Request | None) -> None:
         """Start a new load, with any change to the hardware. If that is refused, the hardware stays as it was."""
         self._catch_up()
         state, segment = self._state, load.segment()
         state = state._replace(load_began_s=state.time_s, window_s=min(state.window_s, FIRST_WINDOW_S))
         if self.log.load is None:
             self._state, instant = self.controller.open(state, segment, change)
-            readings = [self._state.readings] * 3
-            self.log.add_row(row_at(self.time_s, instant, self._recorder.columns(instant), readings))
+            self.log.add_row(row_at(self.time_s, instant, self._recorder.columns(instant)))
         else:
             self._state = self.controller.set(change, state, segment) if change else state
         self.log.add_load(self.time_s, load)
@@ -184,8 +180,7 @@ class SteppedRun:
             self._accept(self._solve(load.segment(), self.time_s, None))
 
     def _add_row(self, window: _Window) -> None:
-        step = window.advance.step
-        self.log.add_row(row_at(self.time_s, step, window.columns, step.readings))
+        self.log.add_row(row_at(self.time_s, window.advance.step, window.columns))
 
     def _finish(self, scenario: Scenario) -> Run:
         self._catch_up()

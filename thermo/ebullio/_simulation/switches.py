@@ -2,7 +2,7 @@
 
 import math
 from array import array
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -12,13 +12,11 @@ from ebullio._base.units import Array
 from ebullio._cooling.strategy import Findings
 from ebullio._loads.segment import Stop
 from ebullio._pack.battery import Battery
+from ebullio._simulation.columns import Series
 from ebullio._simulation.control import Change, Thermostat, Threshold, parse_condition
-from ebullio._simulation.settings import Values, in_words
+from ebullio._simulation.settings import Values, in_words, updated
 from ebullio._solver.margins import PRECISION, Margin, margin_to, measure
 from ebullio._solver.step_result import StepResult
-
-Reader = Callable[[str], tuple[Array, Array]]
-"""The times in a window, and a column's values at them."""
 
 _BAND_PRECISION = 1e-4
 
@@ -48,12 +46,12 @@ class Trigger:
                 now = measure(stop._replace(sense=-1), instant, self._network)[1][0]
                 self.conditions[index] = stop._replace(sense=-1 if now > stop.value else 1)
 
-    def margins(self, step: StepResult, read: Reader) -> Iterator[Margin]:
+    def margins(self, step: StepResult, series: Series) -> Iterator[Margin]:
         for condition in self.conditions:
             if isinstance(condition, Stop):
                 yield margin_to("switch", condition, step, self._network)._replace(text=self.path)
             else:
-                yield _margin(self.path, condition, read, 1e-6 * abs(condition.value) + 1e-9)
+                yield _margin(self.path, condition, series, 1e-6 * abs(condition.value) + 1e-9)
 
     def saved(self) -> list[Any]:
         return [self.acted_s, [condition.sense for condition in self.conditions]]
@@ -84,11 +82,11 @@ class Relay:
         name, reached = self.table.name or self.path, self.table.threshold(not self.is_on)
         return f"{name} switches {'on' if self.is_on else 'off'}: {reached.text}"
 
-    def margin(self, read: Reader) -> Margin:
+    def margin(self, series: Series) -> Margin:
         precision = _BAND_PRECISION * self._band
         if self.table.reads.endswith(("_c", "_k")):
             precision = min(precision, PRECISION["temperature"])
-        return _margin(self.path, self.table.threshold(self.is_on), read, precision)
+        return _margin(self.path, self.table.threshold(self.is_on), series, precision)
 
     def was_on(self, time_s: Array) -> Array:
         """1 or 0. A row at the time of a switch belongs to what came before it."""
@@ -131,7 +129,7 @@ def in_force(relays: list[Relay], changed: Mapping[str, Any]) -> Values:
     """What has been changed stays so: a thermostat does not restart a fan that has failed."""
     values: Values = {}
     for layer in (*(relay.table.set for relay in relays if relay.is_on), changed):
-        values = {path: value for path, value in values.items() if path not in layer} | dict(layer)
+        values = updated(values, layer)
     return values
 
 
@@ -151,7 +149,7 @@ def notes_on(triggers: list[Trigger], relays: list[Relay], changed: Values, end_
     return notes
 
 
-def _margin(name: str, threshold: Threshold, read: Reader, precision: float) -> Margin:
-    time_s, values = read(threshold.column)
+def _margin(name: str, threshold: Threshold, series: Series, precision: float) -> Margin:
+    time_s, values = series[threshold.column]
     distance = threshold.sense * (threshold.value - values) / precision
     return Margin("switch", name, time_s, np.nan_to_num(distance, nan=math.inf))

@@ -77,6 +77,7 @@ class Integrator:
             readings=dict(boundary.readings(wall)),
             linearised_h=boundary.linearised_h,
         )
+        step.readings = [settled.readings] * len(step.reading_times_s)  # those of its start were not known yet
         return settled, step
 
     def advance(self, state: State, segment: Segment, end_s: float, stops: StopConditions | None) -> Advance:

@@ -1,9 +1,7 @@
 """One solved window of time."""
 
 from collections.abc import Mapping
-from copy import copy
 from functools import cached_property
-from typing import Self
 
 import numpy as np
 
@@ -50,12 +48,6 @@ class StepResult:
     def fine_time_s(self) -> Array:
         """The knots and their midpoints."""
         return with_midpoints(self.time_s)
-
-    def with_start(self, settled: State) -> Self:
-        """The first instant of a run, whose own start has no readings yet, with those of the state that it found."""
-        step = copy(self)
-        step.readings = [settled.readings] * len(self.reading_times_s)
-        return step
 
     @property
     def least_allowed(self) -> Array | float:

@@ -70,10 +70,8 @@ class Container:
         self.has_level, self.covers_base = first.has_level, first.covers_base
         return share
 
-    def level_m(self, liquid_m3: float) -> float | None:
-        """The liquid's depth, or None for a bath that simply wets the whole cell."""
-        if not self.has_level:
-            return None
+    def level_m(self, liquid_m3: float) -> float:
+        """The liquid's depth, in a bath that `has_level`."""
         return self.box.level_of(liquid_m3) if self.box else (self._first_level or 0.0) * liquid_m3 / self.liquid_m3
 
 

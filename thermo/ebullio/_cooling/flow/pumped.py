@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -75,7 +76,7 @@ class Pumped(Cooler):
             onsets = self._boiling.next_onsets(onsets, superheat, exchange.duration_s)
         heat_j, duration_s = self.heat_j(exchange), exchange.duration_s
         # A well-mixed volume follows the outlet with the lag of its own residence time.
-        lags = duration_s * self._path.flow_m3_s / self._volume_m3()
+        lags = duration_s * self._path.flow_m3_s / self._volume_m3
         inlet_c = self._inlet_c(exchange.ambient_c + exchange.ambient_rise_k / 2)
         outlet_c = min(inlet_c + self.wall.total(exchange.final_flux) / self._path.flow_w_k, self._boiling_c)
         held_c = outlet_c + (state.held_c - outlet_c) * math.exp(-lags)
@@ -110,7 +111,7 @@ class Pumped(Cooler):
     def findings(self, history: Mapping[str, Array], state: FlowState) -> Findings:
         settings, path = self._settings, self._path
         spanned_c = np.append(history["_inlet_c"], history["outlet_c"])
-        volume_m3 = self._volume_m3()
+        volume_m3 = self._volume_m3
         findings = coolant_findings(self._fluid, volume_m3 * self._inlet.density, spanned_c, touches_cells=True)
         findings.cautions += boils_unseen(self._fluid, float(history["_hottest_wall_c"].max()), settings.pressure_kpa)
         if "side" in self.wall.spans:
@@ -147,6 +148,7 @@ class Pumped(Cooler):
     def _floods_enclosure(self) -> bool:
         return self.wall.arrangement is not None and "side" in self.wall.spans and not self._fluid.is_gas
 
+    @cached_property
     def _volume_m3(self) -> float:
         wall = self.wall
         if wall.arrangement and self._floods_enclosure():

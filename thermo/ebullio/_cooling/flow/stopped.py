@@ -30,7 +30,8 @@ class Stopped(Pumped):
         if not self._fluid.is_gas:
             shared = {key: getattr(settings, key) for key in ("fluid", "pressure_kpa", "boiling")}
             vessel = Vessel(level_mm=None if wall.arrangement else 1e3 * (wall.height_m + COVER_M))
-            self._bath = Immersion(wall, Bath(vessel=vessel, wet_base=True, liquid_l=1e3 * self._volume_m3(), **shared))
+            self._bath = Immersion(wall, Bath(vessel=vessel, wet_base=True, liquid_l=1e3 * self._volume_m3, **shared))
+            self._first = self._bath.initial_state()
 
     def flux(self, wall_c: Array, state: FlowState, ambient_c: float) -> Array:
         return self._bath.flux(wall_c, self._as_bath(state), ambient_c) if self._bath else np.zeros_like(wall_c)
@@ -62,7 +63,7 @@ class Stopped(Pumped):
             )
             return findings
         findings.assumptions.append(
-            f"While the pump is stopped, the cells stand in {1e3 * self._volume_m3():.3g} L of well-mixed liquid, "
+            f"While the pump is stopped, the cells stand in {1e3 * self._volume_m3:.3g} L of well-mixed liquid, "
             "which holds heat and loses none. Nothing circulates through the pipes, and any vapour escapes."
         )
         if (rise_k := float(np.ptp(history["outlet_c"][history["_is_stopped"] > 0]))) > _LAYERING_K:
@@ -72,16 +73,15 @@ class Stopped(Pumped):
             )
         if (left := float(history["_liquid_fraction"].min())) < 0.995:
             findings.warnings.append(f"While the pump is stopped, {1 - left:.0%} of the liquid boils away.")
-        if self.wall.cells > 1 and "side" in self.wall.spans:
+        if self.wall.cells > 1 and "side" in self.wall.spans and not self._saturation:
             liquid = self._fluid.bulk(float(history["outlet_c"].max()))
             extra_k = crowded_k(self.wall, self._path.bank, liquid, history) - history["_difference_k"]
             text = "While the pump is stopped, each cell convects as a lone one would, although the gaps hinder it."
-            findings.omissions += [] if self._saturation else [Omission(text, hotter(float(extra_k[-1])))]
+            findings.omissions.append(Omission(text, hotter(float(extra_k[-1]))))
         return findings
 
     def _as_bath(self, state: FlowState) -> BathState:
-        assert self._bath is not None
-        first = self._bath.initial_state()
+        first = self._first
         mass_kg, liquid_c = state.liquid_fraction * first.contents.liquid_kg, min(state.held_c, self._boiling_c)
         contents = first.contents._replace(temperature_c=liquid_c, liquid_kg=mass_kg, fluid_kg=mass_kg)
         return first._replace(contents=contents, onsets=state.onsets)

@@ -12,12 +12,11 @@ from ebullio._base.errors import quoted, suggestion
 from ebullio._base.overrides import join_path, split_path
 from ebullio._base.schema import Model, current_folder, dump, resolve_path
 from ebullio._simulation.limits import is_summary_key, summary_keys
-from ebullio._simulation.scenario import Scenario
+from ebullio._simulation.scenario import FILE_KEYS, Scenario
 
 MOST_POINTS = 100_000
 
 _MOST_PATHS = 50
-_FILE_KEYS = ("file", "log", "measurements", "path", "frames", "start_from")
 
 
 def _in_a_simulation(path: str) -> str:
@@ -38,7 +37,7 @@ def _anchored(path: str, value: Any) -> Any:
         return {key: _anchored(join_path([key]), item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [_anchored(path, item) for item in value]
-    if isinstance(value, str) and (split_path(path)[-1] in _FILE_KEYS or _is_a_file(value)):
+    if isinstance(value, str) and (split_path(path)[-1] in FILE_KEYS or _is_a_file(value)):
         return resolve_path(value).as_posix()
     if isinstance(value, os.PathLike):
         return resolve_path(os.fspath(value)).as_posix()

@@ -9,7 +9,7 @@ from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, model_v
 from ebullio._base import overrides
 from ebullio._base.errors import quoted, suggestion
 from ebullio._base.schema import Model, dump, resolve_path
-from ebullio._simulation.scenario import Scenario
+from ebullio._simulation.scenario import FILE_KEYS, Scenario
 
 MOST_PARAMETERS = 100
 MOST_RUNS = 200
@@ -29,7 +29,6 @@ TABLES = (
 )
 """What a run can change."""
 _FITTED_TABLES = TABLES[:-2]
-_PATH_KEYS = ("log", "measurements", "frames", "file", "path", "start_from")
 _DATA_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".toml", ".json")
 
 
@@ -135,7 +134,7 @@ def _anchored(value: Any, key: object) -> Any:
         return {inner: _anchored(item, inner) for inner, item in value.items()}
     if isinstance(value, list):
         return [_anchored(item, key) for item in value]
-    if isinstance(value, str) and (key in _PATH_KEYS or Path(value).suffix.casefold() in _DATA_SUFFIXES):
+    if isinstance(value, str) and (key in FILE_KEYS or Path(value).suffix.casefold() in _DATA_SUFFIXES):
         return resolve_path(value).as_posix()
     return value
 
